@@ -1,0 +1,1 @@
+"""The dependence between risk factors."""

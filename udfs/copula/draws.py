@@ -1,0 +1,102 @@
+"""The random draws of the Student t copula with 4 degrees of freedom.
+
+A factor's score is T = (c z'G + sqrt(1 - c^2) own normal) sqrt(4 / chi2), where z holds its driver's
+standardised scores. G, chi2 and the order of day two depend on the seed alone, and a factor's own draws on
+the seed and its name, so no factor's scenarios depend on which others are present.
+"""
+
+import hashlib
+import math
+import threading
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Floats, Ints, weighted_sum
+
+DEGREES = 4
+
+
+@dataclass(frozen=True)
+class Simulation:
+    seed: int
+    scenarios: int
+    copula_days: int
+
+    def generator(self, *names: str) -> np.random.Generator:
+        """The stream of random numbers that belongs to these names."""
+        digest = hashlib.sha256("\0".join(names).encode()).digest()
+        return np.random.default_rng([self.seed, int.from_bytes(digest[:16])])
+
+    def normal(self, *names: str) -> Floats:
+        return self.generator(*names).standard_normal(self.scenarios)
+
+
+@dataclass
+class Loading:
+    """A factor's place in the copula. An aligned factor is its own driver, at a correlation of 1.
+
+    `driver_scores` has unit length, latest day first. It is empty where the driver is the common draw.
+    """
+
+    factor: str
+    driver_scores: Floats
+    correlation: float
+
+
+@dataclass
+class _SharedDraws:
+    normals: Floats
+    mixing: Floats
+    second_day: Ints
+
+
+_drawing = threading.Lock()
+
+
+def _shared(simulation: Simulation) -> _SharedDraws:
+    with _drawing:
+        return _draw(simulation)
+
+
+@lru_cache(maxsize=1)
+def _draw(simulation: Simulation) -> _SharedDraws:
+    count = simulation.scenarios
+    return _SharedDraws(
+        simulation.generator("copula").standard_normal((simulation.copula_days, count)),
+        np.sqrt(DEGREES / simulation.generator("mixing").chisquare(DEGREES, count)),
+        simulation.generator("second day").permutation(count),
+    )
+
+
+def factor_normal(loading: Loading, simulation: Simulation) -> Floats:
+    """The factor's standard normal in each scenario, before the common mixing."""
+    if len(loading.driver_scores):
+        driver = weighted_sum(loading.driver_scores, _shared(simulation).normals)
+    else:
+        driver = simulation.normal("market")
+    return follow(driver, loading.correlation, loading.factor, simulation)
+
+
+def follow(driver: Floats, correlation: float, factor: str, simulation: Simulation) -> Floats:
+    """c driver + sqrt(1 - c^2) own normal."""
+    if correlation == 1:
+        return driver
+    return correlation * driver + math.sqrt(1 - correlation**2) * simulation.normal("own", factor)
+
+
+def log_odds(normal: Floats, simulation: Simulation) -> Floats:
+    """ln(p / (1 - p)) for p = t4_cdf(T), T = normal sqrt(4 / chi2).
+
+    With s = T / sqrt(4 + T^2), p = (1 + s)^2 (2 - s) / 4, and (1 + s) / (1 - s) = exp(2 asinh(T / 2)).
+    """
+    score = normal * _shared(simulation).mixing
+    s = score / np.sqrt(DEGREES + score**2)
+    odds: Floats = 4 * np.arcsinh(score / 2) + np.log((2 - s) / (2 + s))
+    return odds
+
+
+def second_day(shocks: Floats, simulation: Simulation) -> Floats:
+    """Day one's shocks under the permutation that all factors share."""
+    return shocks[_shared(simulation).second_day]

@@ -1,0 +1,1 @@
+"""The distribution of one risk factor on its own."""

@@ -1,0 +1,67 @@
+"""One factor's marginal: GARCH first, then the NRIG shape of its residuals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.marginals import nrig
+from tailhouse.udfs.marginals.garch import Garch, fit_garch, variances
+
+
+@dataclass
+class Control:
+    """Bounds on one parameter. A bound that is absent is NaN."""
+
+    parameter: str
+    minimum: float
+    maximum: float
+
+
+@dataclass
+class CalibrationSettings:
+    min_returns: int
+    min_shape: float
+    max_shape: float
+
+
+@dataclass
+class Calibration:
+    """Variances are daily. `model` is garch, or constant for a short series or a fit that failed."""
+
+    model: str
+    omega: float
+    alpha: float
+    gamma: float
+    beta: float
+    shape: float
+    forecast_variance: float
+    sample_variance: float
+    residuals: Floats
+
+
+def calibrate(returns: Floats, controls: list[Control], settings: CalibrationSettings) -> Calibration:
+    """Fit a series of daily returns, oldest first, that is not constant."""
+    centred = returns - returns.mean()
+    sample_variance = float(np.mean(centred**2))
+    model, fit = "constant", Garch(sample_variance, 0.0, 0.0, 0.0)
+    if len(returns) >= settings.min_returns and np.isfinite(found := fit_garch(centred)).all():
+        model, fit = "garch", _controlled(found, controls)
+
+    path = variances(fit, centred)
+    residuals = centred / np.sqrt(path[:-1])
+    shape = _bounded("shape", nrig.fit_shape(residuals, settings.min_shape, settings.max_shape), controls)
+    return Calibration(model, *fit, shape, path[-1], sample_variance, residuals)
+
+
+def _controlled(fit: Garch, controls: list[Control]) -> Garch:
+    omega, alpha, gamma, beta = (_bounded(name, value, controls) for name, value in fit._asdict().items())
+    # A cap on alpha must not leave a fall lowering the variance.
+    return Garch(omega, alpha, max(gamma, -alpha), beta)
+
+
+def _bounded(parameter: str, value: float, controls: list[Control]) -> float:
+    for control in controls:
+        if control.parameter == parameter:
+            value = float(np.fmin(np.fmax(value, control.minimum), control.maximum))
+    return value

@@ -1,0 +1,1 @@
+"""The exchange calendar and the discount curve."""

@@ -1,0 +1,65 @@
+"""What the options of one expiry share: time, rates and the cash dividends before it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Floats, kernel
+
+DAYS_A_YEAR = 365.0
+BUSINESS_DAYS_A_YEAR = 252.0
+
+
+class Expiry(NamedTuple):
+    """Rates are continuous, per year. `borrow` is every yield that the dividends do not explain.
+
+    A dividend's time is the last moment at which exercising a call still earns it.
+    """
+
+    years: float
+    rate: float
+    borrow: float
+    is_american: bool
+    dividend_years: Floats
+    dividend_amounts: Floats
+
+    @property
+    def discount(self) -> float:
+        return math.exp(-self.rate * self.years)
+
+    @property
+    def growth(self) -> float:
+        """The forward over the escrowed price."""
+        return math.exp((self.rate - self.borrow) * self.years)
+
+    def escrowed(self, spots: Floats) -> Floats:
+        """The price less the present value of the dividends, which is the part that moves."""
+        return np.maximum(spots - escrow(self, 0.0), 1e-6 * spots)
+
+    def forward(self, spot: float) -> float:
+        return float(self.escrowed(np.array([spot]))[0]) * self.growth
+
+    def after(self, elapsed: float) -> "Expiry":
+        """The same expiry when that many years have passed."""
+        ahead = self.dividend_years >= elapsed - 1e-12
+        return self._replace(
+            years=self.years - elapsed,
+            dividend_years=np.maximum(self.dividend_years[ahead] - elapsed, 0.0),
+            dividend_amounts=self.dividend_amounts[ahead],
+        )
+
+
+@kernel
+def escrow(expiry: Expiry, time: float) -> float:
+    """The value at `time` of the dividends that are still to come."""
+    total = 0.0
+    for i in range(len(expiry.dividend_years)):
+        wait = expiry.dividend_years[i] - time
+        if wait >= 0:
+            total += expiry.dividend_amounts[i] * math.exp(-expiry.rate * wait)
+    return total
+
+
+def forward_price(expiry: Expiry, spot: float) -> float:
+    return expiry.forward(spot)

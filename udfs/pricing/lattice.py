@@ -1,0 +1,164 @@
+"""The early-exercise premium on a Leisen-Reimer tree, widened to serve a whole range of prices.
+
+The tree carries the escrowed price. The premium is its American value less its European one, so most of the
+tree's own error cancels.
+"""
+
+import math
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Floats, kernel
+from tailhouse.udfs.elementary import exp, normal_cdf, normal_pdf
+from tailhouse.udfs.pricing.expiry import Expiry, escrow
+
+# Beyond these the tree would have too many nodes, or overflow. The premium is taken at the limit.
+_LEAST_VOL, _MOST_DEVIATION = 0.01, 5.0
+
+
+@kernel
+def may_exercise_early(sign: float, expiry: Expiry) -> bool:
+    """False where waiting is never worse: no dividend to catch, no interest or borrow fee to earn."""
+    if not expiry.is_american:
+        return False
+    if sign > 0:
+        return len(expiry.dividend_years) > 0 or expiry.borrow > 0 or expiry.rate < 0
+    return expiry.rate > 0 or expiry.borrow < 0
+
+
+@kernel
+def tree_steps(years: float, vol: float) -> int:
+    """101 to three months, 201 to a year, 401 beyond, and more where the nodes would lie far apart."""
+    by_tenor = 101 if years <= 0.25 else 201 if years <= 1 else 401
+    by_width = min(1200 * vol * math.sqrt(years), 1600.0)
+    return max(by_tenor, int(by_width) | 1)
+
+
+@kernel
+def premiums(
+    sign: float, strike: float, vol: float, expiry: Expiry, steps: int, anchor: float, log_prices: Floats
+) -> Floats:
+    """The premium at each log escrowed price.
+
+    Exercise for a dividend leaves an error in proportion to 1 / steps, which a second tree extrapolates away.
+    """
+    coarse = _one_tree(sign, strike, vol, expiry, steps, anchor, log_prices)
+    if sign > 0 and len(expiry.dividend_years):
+        fine = _one_tree(sign, strike, vol, expiry, 2 * steps + 1, anchor, log_prices)
+        for n in range(len(fine)):
+            coarse[n] = max(2 * fine[n] - coarse[n], 0.0)
+    return coarse
+
+
+@kernel
+def _one_tree(
+    sign: float, strike: float, vol: float, expiry: Expiry, steps: int, anchor: float, log_prices: Floats
+) -> Floats:
+    """The premiums from one tree that has a node at the price `anchor`.
+
+    Far from the strike a Leisen-Reimer tree is lopsided and serves its own root alone, so an anchor more than
+    one standard deviation out is moved in to that distance.
+    """
+    root = math.sqrt(expiry.years)
+    deviation = min(max(vol, _LEAST_VOL) * root, _MOST_DEVIATION)
+    drift = (expiry.rate - expiry.borrow) * expiry.years
+    d2 = min(max((math.log(anchor / strike) + drift) / deviation - deviation / 2, -1.0), 1.0)
+    centre = math.log(strike) + (d2 + deviation / 2) * deviation - drift
+    chance, share_chance = _peizer_pratt(d2, steps), _peizer_pratt(d2 + deviation, steps)
+    down = math.exp(drift / steps) * (1 - share_chance) / (1 - chance)
+    spacing = math.log(math.exp(drift / steps) * share_chance / chance / down)
+
+    first = math.floor((log_prices.min() - centre) / spacing) - 1
+    width = math.floor((log_prices.max() - centre) / spacing) + 3 - first
+    prices = np.empty(width + steps)
+    for j in range(len(prices)):
+        prices[j] = exp(centre + spacing * (first + j))
+    at_nodes = _roll_back(sign, strike, expiry, steps, prices, down, chance)
+    return _cubic(at_nodes, (log_prices - centre) / spacing - first)
+
+
+@kernel
+def _peizer_pratt(z: float, steps: int) -> float:
+    """The chance of a step up that makes the binomial distribution match N(z)."""
+    scaled = z / (steps + 1 / 3 + 0.1 / (steps + 1))
+    return 0.5 + math.copysign(0.5, z) * math.sqrt(-math.expm1(-scaled * scaled * (steps + 1 / 6)))
+
+
+@kernel
+def _roll_back(
+    sign: float, strike: float, expiry: Expiry, steps: int, prices: Floats, down: float, chance: float
+) -> Floats:
+    """The premium at the first nodes. Node j of step i is at the escrowed price prices[j] down^i."""
+    interval = expiry.years / steps
+    weight_up = math.exp(-expiry.rate * interval) * chance
+    weight_down = math.exp(-expiry.rate * interval) * (1 - chance)
+    european, american, scale = np.empty(len(prices)), np.empty(len(prices)), sign * down**steps
+    for j in range(len(prices)):
+        european[j] = american[j] = max(scale * prices[j] - sign * strike, 0.0)
+    for step in range(steps - 1, -1, -1):
+        time, count = step * interval, len(prices) - steps + step
+        # A call's exercise for a dividend within two steps is valued apart, at its exact time.
+        ahead = 2 * interval if sign > 0 else 0.0
+        held_back = escrow(expiry, time + ahead) * math.exp(-expiry.rate * ahead)
+        scale, offset = scale / down, sign * (held_back - strike)
+        for j in range(count):
+            european[j] = weight_down * european[j] + weight_up * european[j + 1]
+            waiting = weight_down * american[j] + weight_up * american[j + 1]
+            exercised = scale * prices[j] + offset
+            american[j] = exercised if exercised > waiting else waiting
+        for i in range(len(expiry.dividend_years) - 1, -1, -1):
+            due = expiry.dividend_years[i]
+            if step == min(max(int(due / interval) - 1, 0), steps - 1):
+                # A call is exercised just before the dividend goes, and a put just after.
+                owed = escrow(expiry, due if sign > 0 else due + 1e-12)
+                wait = max(due - time, 0.0)
+                shares = scale * math.exp(-expiry.borrow * wait)
+                cash = sign * (owed - strike) * math.exp(-expiry.rate * wait)
+                _add_choice(american, prices, count, shares, cash, math.sqrt(wait / interval))
+    for j in range(len(prices)):
+        american[j] -= european[j]
+    return american[: len(prices) - steps]
+
+
+@kernel
+def _add_choice(
+    values: Floats, prices: Floats, count: int, shares: float, cash: float, root_steps: float
+) -> None:
+    """Add the worth of choosing, a step or two later, to take shares * price + cash instead.
+
+    The gain g from exercise is nearly linear over so short a wait, so the choice is worth
+    g N(g / s) + s n(g / s), with s the deviation of g. Testing at the nodes alone would make the price
+    depend on where the ex-date and the exercise boundary fall between them.
+    """
+    gain = np.empty(count)
+    for j in range(count):
+        gain[j] = shares * prices[j] + cash - values[j]
+    for j in range(count):
+        below, above = max(j - 1, 0), min(j + 1, count - 1)
+        # Nodes lie two deviations of one step apart.
+        spread = abs(gain[above] - gain[below]) / (above - below) / 2 * root_steps + 1e-300
+        values[j] += gain[j] * normal_cdf(gain[j] / spread) + spread * normal_pdf(gain[j] / spread)
+
+
+@kernel
+def _cubic(values: Floats, positions: Floats) -> Floats:
+    """Lagrange interpolation on the four evenly spaced nodes around each position, and at least zero."""
+    result = np.empty(len(positions))
+    for n, position in enumerate(positions):
+        i = min(max(int(position), 1), len(values) - 3)
+        t = position - i
+        outer = t * (t - 1) * ((t + 1) * values[i + 2] - (t - 2) * values[i - 1]) / 6
+        inner = (t + 1) * (t - 2) * ((t - 1) * values[i] - t * values[i + 1]) / 2
+        result[n] = max(outer + inner, 0.0)
+    return result
+
+
+@kernel
+def premiums_today(signs: Floats, strikes: Floats, vols: Floats, expiry: Expiry, escrowed: float) -> Floats:
+    """The premium of each of an expiry's options at today's escrowed price."""
+    result, here = np.zeros(len(signs)), np.full(1, math.log(escrowed))
+    for i in range(len(signs)):
+        if may_exercise_early(signs[i], expiry) and vols[i] > 0:
+            steps = tree_steps(expiry.years, vols[i])
+            result[i] = premiums(signs[i], strikes[i], vols[i], expiry, steps, escrowed, here)[0]
+    return result

@@ -1,0 +1,109 @@
+"""A vanilla option's price: Black's, plus for an American one the early-exercise premium."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Floats, kernel
+from tailhouse.udfs.elementary import normal_cdf, normal_pdf
+from tailhouse.udfs.pricing.black import black, d1
+from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR, Expiry
+from tailhouse.udfs.pricing.lattice import may_exercise_early, premiums, tree_steps
+from tailhouse.udfs.pricing.wide_tree import scenario_premiums
+
+
+@dataclass
+class Option:
+    """One option as it stands today. `sign` is 1 for a call and -1 for a put."""
+
+    sign: float
+    strike: float
+    vol: float
+
+
+@dataclass
+class Greeks:
+    """Per unit of the underlying. Vega is per volatility point, and theta per calendar day."""
+
+    price: float
+    delta: float
+    gamma: float
+    vega: float
+    theta: float
+
+
+def intrinsic(option: Option, spots: Floats) -> Floats:
+    return np.maximum(option.sign * (spots - option.strike), 0.0)
+
+
+def prices(option: Option, expiry: Expiry, spot: float, spots: Floats, vols: Floats) -> Floats:
+    """The price at each pair of `spots` and `vols`.
+
+    Today's spot and volatility fix the tree, so that with no move and no time elapsed nothing changes.
+    """
+    escrowed = expiry.escrowed(spots)
+    values = black(option.sign, escrowed * expiry.growth, option.strike, vols, expiry.years, expiry.discount)
+    if not may_exercise_early(option.sign, expiry):
+        return values
+    if not np.isfinite(values.sum() + spot + option.vol):
+        return np.full(len(spots), np.nan)
+
+    steps, anchor = tree_steps(expiry.years, option.vol), expiry.forward(spot) / expiry.growth
+    if np.ptp(vols) == 0:
+        values += premiums(option.sign, option.strike, vols[0], expiry, steps, anchor, np.log(escrowed))
+    else:
+        values += scenario_premiums(option.sign, option.strike, escrowed, vols, expiry, steps, anchor)
+    return np.maximum(values, intrinsic(option, spots))
+
+
+def price(option: Option, expiry: Expiry, spot: float) -> float:
+    return float(prices(option, expiry, spot, np.array([spot]), np.array([option.vol]))[0])
+
+
+def greeks(option: Option, expiry: Expiry, spot: float) -> Greeks:
+    """Black's Greeks in closed form, plus central differences of the early-exercise premium."""
+    forward, root = expiry.forward(spot), math.sqrt(expiry.years)
+    chance, density = _normal_terms(option.sign, forward, option.strike, option.vol * root)
+    carry = expiry.discount * expiry.growth
+    today = price(option, expiry, spot)
+    result = Greeks(
+        price=today,
+        delta=option.sign * carry * chance,
+        gamma=carry * density * expiry.growth / (forward * option.vol * root),
+        vega=expiry.discount * forward * density * root / 100,
+        theta=_price_tomorrow(option, expiry, spot) - today,
+    )
+    if may_exercise_early(option.sign, expiry):
+        # About one node of the tree either way: any finer, and the differences see only the interpolation.
+        bump = spot * min(2 * option.vol * root / math.sqrt(tree_steps(expiry.years, option.vol)), 0.1)
+        below, at, above = _premium(option, expiry, spot, spot + bump * np.array([-1, 0, 1]), option.vol)
+        result.delta += (above - below) / (2 * bump)
+        result.gamma += (above - 2 * at + below) / bump**2
+        calm, wild = (
+            _premium(option, expiry, spot, np.array([spot]), option.vol * n)[0] for n in (0.97, 1.03)
+        )
+        result.vega += (wild - calm) / (0.06 * option.vol) / 100
+    return result
+
+
+def _premium(option: Option, expiry: Expiry, spot: float, spots: Floats, vol: float) -> Floats:
+    vols = np.full(len(spots), vol)
+    european = prices(option, expiry._replace(is_american=False), spot, spots, vols)
+    return prices(option, expiry, spot, spots, vols) - european
+
+
+def _price_tomorrow(option: Option, expiry: Expiry, spot: float) -> float:
+    """One calendar day on, at the same spot less any dividend that goes ex meanwhile."""
+    day = 1 / DAYS_A_YEAR
+    spot -= float(expiry.dividend_amounts[expiry.dividend_years < day].sum())
+    if expiry.years <= day * (1 + 1e-9):
+        return float(intrinsic(option, np.array([spot]))[0])
+    return price(option, expiry.after(day), spot)
+
+
+@kernel
+def _normal_terms(sign: float, forward: float, strike: float, deviation: float) -> tuple[float, float]:
+    """N(sign d1) and n(d1)."""
+    upper = d1(forward, strike, deviation)
+    return normal_cdf(sign * upper), normal_pdf(upper)

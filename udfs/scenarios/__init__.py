@@ -1,0 +1,1 @@
+"""Simulated prices and volatilities of one underlying."""

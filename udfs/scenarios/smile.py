@@ -1,0 +1,58 @@
+"""One expiry's smile in every scenario.
+
+vol' = k vol(m) + s w(tau') clip(m), at the standardised moneyness m = ln(K / F') / (ATM' sqrt(tau')).
+"""
+
+import math
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Floats, inlined, kernel
+from tailhouse.udfs.scenarios.volatility import SurfaceShocks
+from tailhouse.udfs.surface.smile import Smile
+
+# The smile is resampled at even steps of m / (|m| + _SQUASH), which are fine near the money and reach any m.
+_POINTS, _SQUASH = 801, 4.0
+_SQUASHED = np.linspace(-1, 1, _POINTS) * (1 - 1e-12)
+_MONEYNESS = _SQUASH * _SQUASHED / (1 - np.abs(_SQUASHED))
+
+
+class ShockedSmile:
+    """Today's smile for `years`, carried to the scenarios' `forwards` when `shocks.elapsed` has passed."""
+
+    def __init__(
+        self, smile: Smile, years: float, forward: float, forwards: Floats, shocks: SurfaceShocks
+    ) -> None:
+        left = years - shocks.elapsed
+        self._settings, self._forward, self._log_forwards = shocks.settings, forward, np.log(forwards)
+        self._deviation = smile.atm_vol * math.sqrt(years)
+        self._table = smile.at(_MONEYNESS * self._deviation)
+        self._ratios = shocks.atm_ratio(left)
+        self._per_deviation = 1 / (self._ratios * smile.atm_vol * math.sqrt(left))
+        self._skews = shocks.skew * shocks.tenor_weight(left)
+
+    def vols(self, strike: float, vol_today: float) -> Floats:
+        """The smile is scaled to pass through the option's own volatility, which resampling can miss by a hair."""
+        scale = vol_today / _look_up(self._table, math.log(strike / self._forward) / self._deviation)
+        moneyness = (math.log(strike) - self._log_forwards) * self._per_deviation
+        limit, least = self._settings.skew_moneyness_limit, self._settings.min_smile_share
+        return _shocked(self._table, scale, moneyness, self._ratios, self._skews, limit, least)
+
+
+@inlined
+def _look_up(table: Floats, moneyness: float) -> float:
+    place = (1 + moneyness / (abs(moneyness) + _SQUASH)) * ((_POINTS - 1) / 2)
+    i = min(int(place), _POINTS - 2) if place > 0 else 0
+    vol: float = table[i] + (place - i) * (table[i + 1] - table[i])
+    return vol
+
+
+@kernel
+def _shocked(
+    table: Floats, scale: float, moneyness: Floats, ratios: Floats, skews: Floats, limit: float, least: float
+) -> Floats:
+    vols = np.empty(len(moneyness))
+    for n, m in enumerate(moneyness):
+        scaled = scale * ratios[n] * _look_up(table, m)
+        vols[n] = scaled + max(skews[n] * min(max(m, -limit), limit), (least - 1) * scaled)
+    return vols

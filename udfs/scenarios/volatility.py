@@ -1,0 +1,169 @@
+"""Shocks to an implied volatility surface: the S&P 500 model, whose shape other underlyings borrow.
+
+The level shock x and the term residual u move forward variance: xi'(t) = xi(t) exp(2 x g(t) + 2 u(t)).
+Total variance therefore rises with tenor in every scenario, however large the shock.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Columns, Floats, weighted_sum
+from tailhouse.udfs.copula import draws
+from tailhouse.udfs.copula.draws import Loading, Simulation
+from tailhouse.udfs.marginals import skewed_t
+from tailhouse.udfs.pricing.expiry import BUSINESS_DAYS_A_YEAR, DAYS_A_YEAR
+
+MONTH = 30 / DAYS_A_YEAR
+_KEY_TENORS = np.array([0.25, 0.5, 1.0, 2.0])
+_RESIDUAL_CORRELATION = np.sqrt(
+    np.minimum.outer(_KEY_TENORS, _KEY_TENORS) / np.maximum.outer(_KEY_TENORS, _KEY_TENORS)
+)
+
+
+@dataclass
+class VolatilitySettings:
+    vol_shock_degrees: float
+    vol_shock_skew: float
+    vol_shock_limit: float
+    vol_decay: float
+    vol_decay_slope: float
+    vol_decay_anchor: float
+    min_vol_decay: float
+    max_vol_decay: float
+    vol_decay_flat_days: float
+    term_residuals: Floats
+    term_residual_degrees: float
+    skew_response: float
+    skew_noise: float
+    skew_moneyness_limit: float
+    min_smile_share: float
+
+
+@dataclass
+class AtmCurve(Columns):
+    """At-the-money total variance, which never falls: linear between points, at constant volatility beyond."""
+
+    years: Floats
+    total_variance: Floats
+
+    def vol(self, years: Floats) -> Floats:
+        inside = np.clip(years, self.years[0], self.years[-1])
+        return np.sqrt(np.interp(inside, self.years, self.total_variance) / inside)
+
+
+@dataclass
+class VolatilityModel:
+    """The factor follows `anchor` at `correlation`: VIX at 1, or else an underlying."""
+
+    factor: str
+    anchor: Loading
+    correlation: float
+    vol_of_vol: float
+    atm_curve: AtmCurve
+
+
+@dataclass
+class VolatilityScenarios:
+    """The level shock x, the one-month at-the-money volatility that it gives, and the skew shock s."""
+
+    level: Floats
+    atm_vol: Floats
+    skew: Floats
+
+
+class SurfaceShocks:
+    """One volatility factor's shocks, `elapsed` years from today."""
+
+    def __init__(
+        self,
+        model: VolatilityModel,
+        anchor_normal: Floats,
+        elapsed: float,
+        simulation: Simulation,
+        settings: VolatilitySettings,
+    ) -> None:
+        self.model, self.elapsed, self.simulation, self.settings = model, elapsed, simulation, settings
+        normal = draws.follow(anchor_normal, model.correlation, model.factor, simulation)
+        odds = draws.log_odds(normal, simulation)
+        shocks = skewed_t.quantile(odds, settings.vol_shock_degrees, settings.vol_shock_skew)
+        level = (
+            model.vol_of_vol
+            / math.sqrt(BUSINESS_DAYS_A_YEAR)
+            * (shocks + draws.second_day(shocks, simulation))
+        )
+        self.level = np.clip(level, -settings.vol_shock_limit, settings.vol_shock_limit)
+
+        self.atm_vol = float(model.atm_curve.vol(np.array([MONTH]))[0])
+        decay = settings.vol_decay - settings.vol_decay_slope * math.log(
+            self.atm_vol / settings.vol_decay_anchor
+        )
+        self.decay = min(max(decay, settings.min_vol_decay), settings.max_vol_decay)
+        # Forward variance is shocked in pieces: one to the end of the flat part, then each a fifth longer.
+        self._ends = np.concatenate(
+            [[0.0], settings.vol_decay_flat_days / DAYS_A_YEAR * 1.2 ** np.arange(32)]
+        )
+
+    def tenor_weight(self, years: Floats | float) -> Floats:
+        """(t / 30 days)^-a, flat at the short end. It is the mean of g from now to t."""
+        weight: Floats = (np.maximum(years, self._ends[1]) / MONTH) ** -self.decay
+        return weight
+
+    def atm_ratio(self, years: float) -> Floats:
+        """k = ATM' / ATM for an expiry that has `years` left at the horizon. It is 1 where nothing is shocked."""
+        ends = np.minimum(self._ends, years)
+        ends[-1] = years
+        pieces = np.diff(np.maximum.accumulate(self.model.atm_curve.vol(ends + self.elapsed) ** 2 * ends))
+        return np.sqrt(weighted_sum(pieces / pieces.sum(), self._multipliers))
+
+    @cached_property
+    def skew(self) -> Floats:
+        """s = response * (change of one-month ATM) + noise * own normal."""
+        noise = self.settings.skew_noise * self.simulation.normal("skew", self.model.factor)
+        return self.settings.skew_response * self.atm_vol * (self.atm_ratio(MONTH) - 1) + noise
+
+    @cached_property
+    def _multipliers(self) -> Floats:
+        """xi' / xi, one row for each piece."""
+        integrals = np.column_stack(
+            [self._ends * self.tenor_weight(self._ends), _residual_integrals(self._ends)]
+        )
+        weights = np.diff(integrals, axis=0) / np.diff(self._ends)[:, None]
+        shocks = np.vstack([self.level, self._term_residuals()])
+        # A t4 residual has no bound of its own, and its exponential no mean.
+        limit = self.settings.vol_shock_limit
+        np.clip(shocks, -limit, limit, out=shocks)
+        return np.exp([weighted_sum(2 * row, shocks) for row in weights])
+
+    def _term_residuals(self) -> Floats:
+        """Two days' ATM residuals at the key tenors: multivariate t, with correlation sqrt(shorter / longer)."""
+        random, degrees = (
+            self.simulation.generator("term", self.model.factor),
+            self.settings.term_residual_degrees,
+        )
+        normals = random.standard_normal((len(_KEY_TENORS), self.simulation.scenarios))
+        mixing = np.sqrt((degrees - 2) / random.chisquare(degrees, self.simulation.scenarios))
+        sizes = self.settings.term_residuals * math.sqrt(2 / BUSINESS_DAYS_A_YEAR)
+        factors = sizes[:, None] * np.linalg.cholesky(_RESIDUAL_CORRELATION)
+        return np.array([weighted_sum(row, normals) * mixing for row in factors])
+
+
+def _residual_integrals(years: Floats) -> Floats:
+    """The integral of u from now to each time, as weights on the ATM residuals at the key tenors.
+
+    It is zero to one month, the tenor times its residual at each key tenor, and linear between.
+    """
+    inside = np.minimum(years, _KEY_TENORS[-1])
+    columns = [np.interp(inside, [MONTH, *_KEY_TENORS], [0, *unit]) for unit in np.diag(_KEY_TENORS)]
+    return np.column_stack(columns) * np.maximum(years / _KEY_TENORS[-1], 1)[:, None]
+
+
+def volatility_scenarios(
+    model: VolatilityModel, elapsed: float, simulation: Simulation, settings: VolatilitySettings
+) -> VolatilityScenarios:
+    shocks = SurfaceShocks(
+        model, draws.factor_normal(model.anchor, simulation), elapsed, simulation, settings
+    )
+    return VolatilityScenarios(shocks.level, shocks.atm_vol * shocks.atm_ratio(MONTH), shocks.skew)

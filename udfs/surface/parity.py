@@ -1,0 +1,102 @@
+"""The forward that put-call parity implies: F = K + (C - P) / discount, less any early-exercise premium."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.pricing.black import implied_deviations
+from tailhouse.udfs.pricing.expiry import Expiry, escrow
+from tailhouse.udfs.surface.quotes import Quotes
+
+_AMERICAN_ROUNDS = 4
+
+
+@dataclass
+class ParitySettings:
+    parity_pairs: int
+    max_funding_spread: float
+
+
+def implied_rate(quotes: Quotes, expiry: Expiry, settings: ParitySettings) -> float:
+    """The curve's rate, unless European pairs far from the money break parity at it.
+
+    Boxes trade at a spread over the curve, and over a year that can exceed their bid and ask. The rate is then
+    the middle of those at which the most pairs keep parity.
+    """
+    pairs = _nearest_pairs(quotes, len(quotes.sign))
+    count = len(pairs.sign) // 2
+    if expiry.is_american or count <= settings.parity_pairs:
+        return expiry.rate
+    strikes, gaps, halves = _differences(pairs, np.zeros(2 * count))
+    near, steps = slice(settings.parity_pairs), 100
+    rates = expiry.rate + settings.max_funding_spread * np.arange(-steps, steps + 1) / steps
+    # C - P + discount K is the discounted forward, the same at every strike.
+    prepaid = gaps + np.exp(-rates * expiry.years)[:, None] * strikes
+    centre = np.average(prepaid[:, near], axis=1, weights=halves[near] ** -2.0)
+    kept = np.sum(np.abs(prepaid - centre[:, None]) <= halves, axis=1)
+    if kept[steps] >= kept.max() - max(0.02 * count, 1):
+        return expiry.rate
+    return float(np.median(rates[kept == kept.max()]))
+
+
+def implied_spot(quotes: Quotes, expiry: Expiry, settings: ParitySettings) -> float:
+    """The spot at which the expiry's own borrow rate gives the parity forward; NaN without a pair."""
+    return _solve(quotes, expiry, math.nan, settings.parity_pairs)[0]
+
+
+def implied_borrow(quotes: Quotes, expiry: Expiry, spot: float, settings: ParitySettings) -> float:
+    """The borrow rate that carries `spot` to the parity forward; NaN without a pair."""
+    return _solve(quotes, expiry, spot, settings.parity_pairs)[1]
+
+
+def _solve(quotes: Quotes, expiry: Expiry, known_spot: float, count: int) -> tuple[float, float]:
+    """The premiums depend on the forward and the forward on them, so American options take a few rounds."""
+    pairs = _nearest_pairs(quotes, count)
+    premium, spot = np.zeros(len(pairs.sign)), known_spot
+    for remaining in reversed(range(_AMERICAN_ROUNDS if expiry.is_american else 1)):
+        forward = _forward(pairs, premium, expiry.discount) if len(premium) else math.nan
+        if not forward > 0:
+            return math.nan, math.nan
+        if math.isnan(known_spot):
+            spot = forward / expiry.growth + escrow(expiry, 0.0)
+        else:
+            expiry = expiry._replace(
+                borrow=expiry.borrow + math.log(expiry.forward(spot) / forward) / expiry.years
+            )
+        if remaining:
+            middle = sum(pairs.time_value_bounds(premium, expiry, forward)) / 2
+            shared = np.minimum(*np.split(middle, 2))
+            deviations = implied_deviations(forward, pairs.strike, np.tile(shared, 2))
+            premium = pairs.values(np.fmax(deviations / math.sqrt(expiry.years), 0.01), expiry, spot)[1]
+    return spot, expiry.borrow
+
+
+def _nearest_pairs(quotes: Quotes, count: int) -> Quotes:
+    """The calls, then the puts, of the strikes nearest the money at which both are bid."""
+    calls, puts = (np.flatnonzero((quotes.sign == sign) & (quotes.bid > 0)) for sign in (1, -1))
+    _, in_calls, in_puts = np.intersect1d(quotes.strike[calls], quotes.strike[puts], return_indices=True)
+    calls, puts, middle = calls[in_calls], puts[in_puts], quotes.bid + quotes.ask
+    nearest = np.argsort(np.abs(middle[calls] - middle[puts]), kind="stable")[:count]
+    rows = np.concatenate([calls[nearest], puts[nearest]])
+    return Quotes(quotes.sign[rows], quotes.strike[rows], quotes.bid[rows], quotes.ask[rows])
+
+
+def _differences(pairs: Quotes, premium: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each pair's strike, its European call less put, and how far either way the quotes let that lie."""
+    strikes = np.split(pairs.strike, 2)[0]
+    calls, puts = np.split((pairs.bid + pairs.ask) / 2 - premium, 2)
+    return strikes, calls - puts, np.add(*np.split(pairs.ask - pairs.bid, 2)) / 2 + 1e-9 * strikes
+
+
+def _forward(pairs: Quotes, premium: Floats, discount: float) -> float:
+    """Each pair allows a range of forwards. Average those that agree, and stay inside what they all allow."""
+    strikes, gaps, halves = _differences(pairs, premium)
+    centre, half = strikes + gaps / discount, halves / discount
+    low, high = centre - half, centre + half
+    covers = (low <= low[:, None]) & (low[:, None] <= high)
+    agree = covers[np.lexsort((np.abs(centre - np.median(centre)), -covers.sum(axis=1)))[0]]
+    least, most = low[agree].max(), high[agree].min()
+    mean = np.average(centre[agree], weights=half[agree] ** -2.0)
+    return float(np.clip(mean, least + (most - least) / 4, most - (most - least) / 4))

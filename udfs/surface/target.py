@@ -1,0 +1,54 @@
+"""The smooth smile that the arbitrage-free fit aims at: vega-weighted least squares with a stiffness."""
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.pricing.black import implied_deviations, time_values
+from tailhouse.udfs.surface import banded
+
+
+def target_deviations(forward: float, strikes: Floats, low: Floats, high: Floats, stiffness: float) -> Floats:
+    """Volatility times root time at each strike, from bounds on its time value. NaN if none is bid above zero.
+
+    A quote weighs 1 / (its half-spread in volatility)^2, which is (vega / half-spread)^2.
+    """
+    middle = implied_deviations(forward, strikes, np.where(low > 0, (low + high) / 2, np.nan))
+    known = np.isfinite(middle)
+    if not known.any():
+        return middle
+    at_money = np.interp(forward, strikes[known], middle[known])
+    # Even in standardised moneyness near the money and logarithmic far out, where smiles are straighter.
+    places = 2 * np.arcsinh(np.log(strikes / forward) / at_money / 2)
+    half = np.fmax(middle - implied_deviations(forward, strikes, low), 1e-3 * at_money)
+    weights = np.where(known, half**-2.0, 0.0)
+    stiffness /= at_money**2
+
+    smile = _stiff_curve(places, middle, weights, stiffness)
+    # A quote far off the others' curve must not bend it.
+    weights /= np.fmax(np.abs(smile - middle) / half / 3, 1.0) ** 2
+    # An ask with no bid counts only where the curve would pass above it, and then as half the ask.
+    capped = ~known & (time_values(forward, strikes, smile) > high)
+    halved = implied_deviations(forward, strikes, np.where(capped, high / 2, np.nan))
+    weights = np.where(np.isfinite(halved), (0.1 * halved) ** -2.0, weights)
+    return _stiff_curve(places, np.where(capped, halved, middle), weights, stiffness)
+
+
+def _stiff_curve(places: Floats, values: Floats, weights: Floats, stiffness: float) -> Floats:
+    """Minimise sum(weights * error^2) + stiffness * integral of curvature^2.
+
+    Beyond the data the curve goes on straight, but never falls, nor more than doubles.
+    """
+    seen = np.flatnonzero(weights)
+    if len(seen) == 1:
+        return np.full(len(places), values[seen[0]])
+    first, last = seen[0], seen[-1] + 1
+    inside, mass = places[first:last], weights[first:last]
+    spans = (inside[2:] - inside[:-2]) / 2
+    rows, pull = banded.curvature_rows(inside), mass * np.nan_to_num(values[first:last])
+    curve = banded.solve(mass, np.arange(len(spans)), rows, stiffness / spans, pull)
+    curve = np.maximum(curve, values[seen].min() / 2)
+
+    slopes = np.diff(curve) / np.diff(inside)
+    left = np.clip(curve[0] + slopes[0] * (places[:first] - inside[0]), curve[0], 2 * curve[0])
+    right = np.clip(curve[-1] + slopes[-1] * (places[last:] - inside[-1]), curve[-1], 2 * curve[-1])
+    return np.concatenate([left, curve, right])

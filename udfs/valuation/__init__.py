@@ -1,0 +1,1 @@
+"""Profit and loss of contracts and accounts in every scenario."""

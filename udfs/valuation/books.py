@@ -1,0 +1,79 @@
+"""The unit of work: everything held in one underlying, repriced once and added into each account."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Columns, Floats, Ints, kernel
+from tailhouse.udfs.copula.draws import Simulation, factor_normal
+from tailhouse.udfs.scenarios.prices import PriceModel, simulate_prices
+from tailhouse.udfs.scenarios.volatility import SurfaceShocks, VolatilityModel, VolatilitySettings
+from tailhouse.udfs.valuation.options import HeldExpiry, Path, option_pnl
+
+SHARES = 0
+
+
+@dataclass
+class Holdings(Columns):
+    """In order of contract. Contract 0 is the underlying itself, and `units` counts units of it."""
+
+    contract: Ints
+    account: Ints
+    units: Floats
+
+
+@dataclass
+class Book:
+    underlying: str
+    price_model: PriceModel
+    volatility_model: VolatilityModel | None
+    expiries: list[HeldExpiry]
+    holdings: Holdings
+
+
+@dataclass
+class BookPnl:
+    """One row of `pnl` for each account that holds the underlying, and one column for each scenario."""
+
+    accounts: Ints
+    pnl: Floats
+    path: Path
+
+
+def book_pnl(
+    book: Book, close_years: Floats, simulation: Simulation, settings: VolatilitySettings
+) -> BookPnl:
+    """`close_years` is the time from today to the closes of days 0, 1 and 2."""
+    model, holdings = book.price_model, book.holdings
+    normal = factor_normal(model.loading, simulation)
+    path = Path(model.spot, simulate_prices(model, normal, simulation), model.dividends, close_years)
+    shocks = None
+    if volatility := book.volatility_model:
+        if volatility.anchor.factor != model.loading.factor:
+            normal = factor_normal(volatility.anchor, simulation)
+        shocks = SurfaceShocks(volatility, normal, close_years[-1], simulation, settings)
+
+    accounts, rows = np.unique(holdings.account, return_inverse=True)
+    pnl, priced = np.zeros((len(accounts), simulation.scenarios)), np.zeros(len(rows), dtype=bool)
+    for contract, change in _contract_pnl(book, path, shocks):
+        held = slice(*np.searchsorted(holdings.contract, [contract, contract + 1]))
+        _add(pnl, rows[held], holdings.units[held], change)
+        priced[held] = True
+    # A holding that nothing priced must spoil its account, not count as riskless.
+    pnl[rows[~priced]] = np.nan
+    return BookPnl(accounts, pnl, path)
+
+
+def _contract_pnl(book: Book, path: Path, shocks: SurfaceShocks | None) -> Iterator[tuple[int, Floats]]:
+    yield SHARES, path.share_value(0) - path.spot
+    for held in book.expiries:
+        yield from option_pnl(held, path, shocks)
+
+
+@kernel
+def _add(pnl: Floats, rows: Ints, units: Floats, change: Floats) -> None:
+    for n in range(len(rows)):
+        row, amount = pnl[rows[n]], units[n]
+        for scenario in range(len(change)):
+            row[scenario] += amount * change[scenario]

@@ -1,0 +1,112 @@
+"""What each held option of one expiry is worth at the horizon, in every scenario."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Columns, Floats, Ints
+from tailhouse.udfs.pricing import vanilla
+from tailhouse.udfs.pricing.expiry import Expiry
+from tailhouse.udfs.pricing.vanilla import Option
+from tailhouse.udfs.scenarios.prices import PriceScenarios
+from tailhouse.udfs.scenarios.smile import ShockedSmile
+from tailhouse.udfs.scenarios.volatility import SurfaceShocks
+from tailhouse.udfs.surface.smile import Smile
+
+# Listed options are exercised at expiry when they are in the money by a cent.
+_CENT = 0.01 - 1e-9
+
+
+@dataclass
+class Options(Columns):
+    """Per unit of the underlying. `contract` numbers the contract within its underlying."""
+
+    contract: Ints
+    sign: Floats
+    strike: Floats
+    vol: Floats
+    price: Floats
+
+
+@dataclass
+class HeldExpiry:
+    """`expiry_day` is 0, 1 or 2 for an expiry inside the horizon, and -1 beyond it.
+
+    `spot` is the price that the options imply, which moves in proportion to the underlying's close.
+    """
+
+    terms: Expiry
+    spot: float
+    expiry_day: int
+    settles_at_open: bool
+    is_physical: bool
+    smile: Smile
+    options: Options
+
+
+@dataclass
+class Path:
+    """An underlying's simulated prices, the dividends of days 1 and 2, and the years to each of the three closes."""
+
+    spot: float
+    prices: PriceScenarios
+    dividends: Floats
+    years: Floats
+
+    def at(self, day: int, is_open: bool = False) -> Floats:
+        if day == 0:
+            return np.full(len(self.prices.close_1), self.spot)
+        first, second = self.prices.close_1, self.prices.close_2
+        if is_open:
+            first, second = self.prices.open_1, self.prices.open_2
+        return first if day == 1 else second
+
+    def share_value(self, bought: int) -> Floats:
+        """A share at the horizon, with the dividends since the close of the day on which it was bought."""
+        return self.prices.close_2 + float(self.dividends[bought:].sum())
+
+
+def option_pnl(held: HeldExpiry, path: Path, shocks: SurfaceShocks | None) -> Iterator[tuple[int, Floats]]:
+    """Each contract's number, and its profit per unit of the underlying."""
+    basis, terms, rows = held.spot / path.spot, held.terms, held.options
+    outlives = held.expiry_day < 0
+    if outlives:
+        assert shocks is not None, "an underlying with live options has a volatility model"
+        later, spots = terms.after(shocks.elapsed), basis * path.at(2)
+        forwards = later.escrowed(spots) * later.growth
+        smile = ShockedSmile(held.smile, terms.years, terms.forward(held.spot), forwards, shocks)
+
+    for n, contract in enumerate(rows.contract):
+        option = Option(rows.sign[n], rows.strike[n], rows.vol[n])
+        if outlives:
+            values = vanilla.prices(option, later, held.spot, spots, smile.vols(option.strike, option.vol))
+        else:
+            values = _settled(option, held, path, basis)
+        if terms.is_american and held.is_physical and option.sign > 0:
+            values = _exercised_for_dividends(option, held, path, basis, values)
+        yield int(contract), values - rows.price[n]
+
+
+def _settled(option: Option, held: HeldExpiry, path: Path, basis: float) -> Floats:
+    """Cash settlement ends the risk. Physical settlement leaves shares, which are carried to the horizon."""
+    payoff = vanilla.intrinsic(option, basis * path.at(held.expiry_day, held.settles_at_open))
+    if not held.is_physical:
+        return payoff
+    shares = basis * path.share_value(held.expiry_day)
+    return np.where(payoff >= _CENT, option.sign * (shares - option.strike), 0.0)
+
+
+def _exercised_for_dividends(
+    option: Option, held: HeldExpiry, path: Path, basis: float, values: Floats
+) -> Floats:
+    """At the close before an ex-date, a call is exercised if that pays more than keeping it through the drop."""
+    for day in (1, 0):
+        if path.dividends[day] > 0 and not 0 <= held.expiry_day <= day:
+            spots = basis * path.at(day)
+            kept = held.terms.after(path.years[day + 1])._replace(years=held.terms.years - path.years[day])
+            ex_spots = np.maximum(spots - path.dividends[day], 1e-6 * spots)
+            keeping = vanilla.prices(option, kept, held.spot, ex_spots, np.full(len(spots), option.vol))
+            exercised = basis * path.share_value(day) - option.strike
+            values = np.where(spots - option.strike > keeping, exercised, values)
+    return values
