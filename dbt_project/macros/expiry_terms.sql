@@ -1,0 +1,51 @@
+{# Each row of the CTE `expiries`, with the curve's rate to its expiry and the dividends before it. #}
+{% macro with_rate_and_dividends(expiries) %}
+    with paid as (
+        select
+            expiries.root,
+            expiries.expiry,
+            list(dividends.years order by dividends.ex_date) as dividend_years,
+            list(dividends.amount order by dividends.ex_date) as dividend_amounts
+        from {{ expiries }} as expiries
+        inner join {{ ref('dividend_forecast') }} as dividends
+            on expiries.underlying = dividends.symbol and expiries.expiry >= dividends.ex_date
+        group by all
+    )
+
+    select
+        expiries.*,
+        (curve.forward_rate * (greatest(expiries.years, 1e-9) - curve.years) - curve.log_discount)
+        / greatest(expiries.years, 1e-9) as curve_rate,
+        coalesce(paid.dividend_years, []) as dividend_years,
+        coalesce(paid.dividend_amounts, []) as dividend_amounts
+    from {{ expiries }} as expiries
+    asof inner join {{ ref('discount_curve') }} as curve on greatest(expiries.years, 1e-9) >= curve.years
+    left join paid on expiries.root = paid.root and expiries.expiry = paid.expiry
+{% endmacro %}
+
+{# Each row of that result, with the rate and borrow that the underlying's quoted expiries give at its time. #}
+{% macro with_carry(expiries) %}
+    select
+        expiries.*,
+        expiries.curve_rate + coalesce(
+            (carry.total_spread + carry.spread_slope * (expiries.years - carry.years)) / expiries.years, 0
+        ) as carried_rate,
+        coalesce(
+            (carry.total_borrow + carry.borrow_slope * (expiries.years - carry.years)) / expiries.years, 0
+        ) as carried_borrow
+    from {{ expiries }} as expiries
+    asof left join {{ ref('carry_curve') }} as carry
+        on expiries.underlying = carry.underlying and expiries.years > carry.years
+{% endmacro %}
+
+{# The struct that the pricing UDFs take for an expiry. #}
+{% macro expiry_struct(row, rate, borrow) %}
+    struct_pack(
+        years := {{ row }}.years,
+        rate := {{ rate }},
+        borrow := cast({{ borrow }} as double),
+        is_american := {{ row }}.is_american,
+        dividend_years := {{ row }}.dividend_years,
+        dividend_amounts := {{ row }}.dividend_amounts
+    )
+{% endmacro %}

@@ -1,0 +1,50 @@
+-- One row: the correlation and variance of default treatment. The correlation is the median of the aligned
+-- stocks' positive ones with the market. The variance is a high percentile of the floored forecasts of stocks
+-- with options, or of all stocks where those are few.
+with securities as (select * from {{ ref('securities') }}),
+
+marginals as (select * from {{ ref('marginals') }}),
+
+correlations as (select * from {{ ref('factor_correlations') }}),
+
+options as (select * from {{ ref('quoted_options') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+stocks as (
+    select
+        greatest(marginals.forecast_variance, marginals.sample_variance) as variance,
+        securities.symbol in (select options.underlying from options) as has_options,
+        if(correlations.is_in_copula and correlations.market_correlation > 0, correlations.market_correlation, null)
+            as correlation
+    from securities cross join settings
+    inner join marginals on securities.symbol = marginals.factor
+    inner join correlations on securities.symbol = correlations.factor
+    where securities.kind = 'stock' and marginals.is_long_enough and securities.price_age < settings.stale_days
+),
+
+pooled as (
+    select
+        count(correlation) as correlated,
+        median(correlation) as correlation,
+        list_sort(list(variance) filter (has_options)) as with_options,
+        list_sort(list(variance)) as every_stock
+    from stocks
+),
+
+placed as (
+    select
+        if(pooled.correlated >= settings.min_stocks, pooled.correlation, settings.default_correlation) as correlation,
+        if(len(pooled.with_options) >= settings.min_stocks, pooled.with_options, pooled.every_stock) as variances,
+        1 + settings.default_percentile * (len(variances) - 1) as place,
+        {{ daily_variance('settings.min_default_vol') }} as least_variance
+    from pooled cross join settings
+)
+
+select
+    correlation,
+    greatest(
+        variances[cast(floor(place) as int)] * (1 - place % 1) + variances[cast(ceil(place) as int)] * (place % 1),
+        least_variance
+    ) as variance
+from placed

@@ -1,0 +1,70 @@
+-- One row per risk factor: the law from which it is simulated. A factor with enough returns keeps its own
+-- marginal, floored at its sample variance. Any other has a constant variance: the user's, or else the default,
+-- raised to its own sample and implied variances. A stale price raises the floor to that default too.
+with treatments as (select * from {{ ref('factor_treatments') }}),
+
+securities as (select * from {{ ref('securities') }}),
+
+marginals as (select * from {{ ref('marginals') }}),
+
+scores as (select * from {{ ref('copula_scores') }}),
+
+market as (select * from {{ ref('market_driver') }}),
+
+defaults as (select * from {{ ref('default_parameters') }}),
+
+smiles as (select * from {{ ref('smiles') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+implied as (
+    select underlying, arg_min(atm_vol, (abs(years - {{ years(30) }}), years)) as vol from smiles group by all
+),
+
+chosen as (
+    select
+        treatments.*,
+        securities.kind,
+        marginals.* exclude (factor, observations, ages, gaps, residuals),
+        securities.price_age > 0 as is_stale,
+        if(treatments.treatment = 'copula', null, {{ daily_variance('securities.volatility') }}) as given_variance,
+        coalesce(marginals.is_long_enough, false) and given_variance is null as keeps_own,
+        greatest(defaults.variance, marginals.sample_variance, {{ daily_variance('implied.vol') }}) as default_variance
+    from treatments cross join defaults
+    inner join securities on treatments.factor = securities.symbol
+    left join marginals on treatments.factor = marginals.factor
+    left join implied on treatments.factor = implied.underlying
+)
+
+select
+    chosen.factor,
+    chosen.kind,
+    chosen.treatment,
+    chosen.driver,
+    chosen.correlation,
+    chosen.market_correlation,
+    chosen.observations,
+    chosen.cause,
+    case
+        when chosen.keeps_own then chosen.model
+        when chosen.given_variance is not null then 'given'
+        else 'default'
+    end as marginal,
+    if(chosen.keeps_own, chosen.omega, coalesce(chosen.given_variance, chosen.default_variance)) as omega,
+    if(chosen.keeps_own, chosen.alpha, 0) as alpha,
+    if(chosen.keeps_own, chosen.gamma, 0) as gamma,
+    if(chosen.keeps_own, chosen.beta, 0) as beta,
+    if(chosen.is_long_enough, chosen.shape, settings.default_shape) as shape,
+    if(chosen.keeps_own, chosen.forecast_variance, coalesce(chosen.given_variance, chosen.default_variance))
+        as forecast_variance,
+    greatest(
+        if(chosen.keeps_own, chosen.sample_variance, coalesce(chosen.given_variance, chosen.default_variance)),
+        if(chosen.is_stale, chosen.default_variance, 0)
+    ) as floor_variance,
+    struct_pack(
+        factor := chosen.factor,
+        driver_scores := if(chosen.follows_market, market.scores, scores.scores),
+        correlation := chosen.correlation
+    ) as loading
+from chosen cross join market cross join settings
+left join scores on chosen.driver = scores.factor

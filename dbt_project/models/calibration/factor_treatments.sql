@@ -1,0 +1,65 @@
+-- One row per risk factor: whether it is in the copula, and if not, what it follows, how closely, and why.
+with securities as (select * from {{ ref('securities') }}),
+
+alignment as (select * from {{ ref('alignment') }}),
+
+marginals as (select * from {{ ref('marginals') }}),
+
+correlations as (select * from {{ ref('factor_correlations') }}),
+
+returns as (select * from {{ ref('returns') }}),
+
+market as (select * from {{ ref('market_driver') }}),
+
+defaults as (select * from {{ ref('default_parameters') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+counts as (select factor, count(*) as observations from returns group by all),
+
+ruled as (
+    select
+        correlations.*,
+        securities.proxy_correlation,
+        least(coalesce(counts.observations, 0), settings.calibration_days) as observations,
+        case
+            when correlations.is_in_copula then 'own'
+            when correlations.partner = securities.proxy then 'proxy'
+            when correlations.partner_correlation is not null then 'partner'
+            when marginals.is_long_enough and correlations.market_correlation is not null then 'market'
+            else 'default'
+        end as rule,
+        case
+            when correlations.is_in_copula then null
+            when marginals.factor is null and counts.observations >= settings.min_sample_returns
+                then 'its price is constant'
+            when marginals.is_long_enough is not true
+                then format('it has {} returns, of {} needed', coalesce(counts.observations, 0), settings.min_returns)
+            when alignment.missing_latest > 0
+                then format('{} of its last {} returns are missing', alignment.missing_latest, settings.latest_days)
+            else format('{} of its recent returns are missing', alignment.missing)
+        end as cause
+    from correlations cross join settings
+    inner join securities on correlations.factor = securities.symbol
+    inner join alignment on correlations.factor = alignment.factor
+    left join marginals on correlations.factor = marginals.factor
+    left join counts on correlations.factor = counts.factor
+)
+
+select
+    ruled.factor,
+    ruled.observations,
+    case ruled.rule when 'own' then 'copula' when 'default' then 'default' else 'conditional' end as treatment,
+    ruled.rule in ('market', 'default') as follows_market,
+    case when ruled.rule = 'own' then ruled.factor when follows_market then market.driver else ruled.partner end
+        as driver,
+    case ruled.rule
+        when 'own' then 1
+        when 'proxy' then coalesce(ruled.proxy_correlation, ruled.partner_correlation, defaults.correlation)
+        when 'partner' then ruled.partner_correlation
+        when 'market' then ruled.market_correlation
+        else defaults.correlation
+    end as correlation,
+    ruled.market_correlation,
+    ruled.cause
+from ruled cross join market cross join defaults

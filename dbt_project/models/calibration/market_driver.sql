@@ -1,0 +1,29 @@
+-- One row: what the factors outside the copula follow. It is the first aligned of RUT, SPX and SPY, else the
+-- mean score of the aligned stocks, else a common draw, which has no scores.
+with scores as (select * from {{ ref('copula_scores') }} where is_in_copula),
+
+securities as (select * from {{ ref('securities') }}),
+
+stock_days as (
+    select generate_subscripts(scores.scores, 1) as day, unnest(scores.scores) as score
+    from scores inner join securities on scores.factor = securities.symbol
+    where securities.kind = 'stock'
+),
+
+totals as (select day, {{ fixed_sum('score') }} as score from stock_days group by all),
+
+summed as (select list(score order by day) as scores, sqrt({{ fixed_sum('score * score') }}) as length from totals),
+
+candidates as (
+    select list_position(['RUT', 'SPX', 'SPY'], factor) as precedence, factor as driver, scores
+    from scores
+    where precedence is not null
+    union all
+    select 4 as precedence, 'the mean stock' as driver, list_transform(scores, lambda x: x / length) as scores
+    from summed
+    where length > 1e-9
+    union all
+    select 5 as precedence, 'a common draw' as driver, [] as scores
+)
+
+select driver, scores from candidates order by precedence limit 1

@@ -1,0 +1,148 @@
+models:
+  - name: calendar
+    description: >-
+      One row per NYSE business day.
+    data_tests:
+      - grain: {arguments: {columns: [date]}}
+
+  - name: horizon
+    description: >-
+      One row: the as-of date, the business days after it, and the years to the closes of days 0, 1 and 2.
+    data_tests:
+      - one_row
+      - holds:
+          name: horizon_is_ahead
+          arguments:
+            condition: "as_of < day_1 and day_1 < day_2"
+
+  - name: securities
+    description: >-
+      One row per stock, ETF or index that is in prices, with its latest usable close.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: price_steps
+    description: >-
+      One row per security and business day with a usable close, beside the one before it.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, date]}}
+
+  - name: applied_actions
+    description: >-
+      One row per symbol and close that is the first after a corporate action.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, date]}}
+
+  - name: returns
+    description: >-
+      One row per risk factor and day with a return: the log total return, from adj_close where both days
+      have it, else from the closes and corporate actions.
+    data_tests:
+      - grain: {arguments: {columns: [factor, date]}}
+      - holds:
+          name: returns_are_finite
+          arguments:
+            condition: "isfinite(daily_return) and gap >= 1"
+
+  - name: copula_window
+    description: >-
+      One row: how many days the copula spans, and how many of them a factor may miss.
+    data_tests:
+      - one_row
+
+  - name: alignment
+    description: >-
+      One row per risk factor.
+    data_tests:
+      - grain: {arguments: {columns: [factor]}}
+
+  - name: known_dividends
+    description: >-
+      One row per symbol and ex-date, past two years or declared, per share of today.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, ex_date]}}
+
+  - name: dividend_forecast
+    description: >-
+      One row per symbol and ex-date in the next 16 quarters: declared dividends, then the last regular
+      amount on last year's dates.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, ex_date]}}
+      - holds:
+          name: dividends_are_ahead
+          arguments:
+            condition: "amount > 0 and years >= 0"
+
+  - name: curve_instruments
+    description: >-
+      One row per maturity on the discount curve.
+    data_tests:
+      - grain: {arguments: {columns: [matures]}}
+
+  - name: curve_cash_flows
+    description: >-
+      One row per curve instrument and payment, per dollar lent.
+    data_tests:
+      - grain: {arguments: {columns: [matures, paid]}}
+
+  - name: discount_curve
+    description: >-
+      One row per node of the discount curve, today's included.
+    data_tests:
+      - grain: {arguments: {columns: [date]}}
+      - holds:
+          name: curve_is_finite
+          arguments:
+            condition: "isfinite(forward_rate) and discount_factor > 0"
+
+  - name: quoted_options
+    description: >-
+      One row per option series quoted today, with its terms and any reason to set its quote aside.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: quoted_expiries
+    description: >-
+      One row per root and live expiry with quotes, which keeps AM and PM settlement apart.
+    data_tests:
+      - grain: {arguments: {columns: [root, expiry]}}
+
+  - name: option_spots
+    description: >-
+      One row per security: the spot at which its options are priced.
+    data_tests:
+      - grain: {arguments: {columns: [underlying]}}
+
+  - name: parity_borrows
+    description: >-
+      One row per root and live expiry with quotes.
+    data_tests:
+      - grain: {arguments: {columns: [root, expiry]}}
+
+  - name: carry_curve
+    description: >-
+      One row per underlying and time at which parity gives a borrow rate, and one for today.
+    data_tests:
+      - grain: {arguments: {columns: [underlying, years]}}
+
+  - name: smoothed_expiries
+    description: >-
+      One row per root and live expiry with quotes: its arbitrage-free smile and the price of each series.
+    data_tests:
+      - grain: {arguments: {columns: [root, expiry]}}
+
+  - name: smoothed_series
+    description: >-
+      One row per quoted series that lies on a smile.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+      - holds:
+          name: smoothed_prices_are_usable
+          arguments:
+            condition: "price >= 0 and implied_vol > 0"
+
+  - name: smiles
+    description: >-
+      One row per underlying and time on its volatility surface.
+    data_tests:
+      - grain: {arguments: {columns: [underlying, years]}}

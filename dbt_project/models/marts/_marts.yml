@@ -1,0 +1,108 @@
+models:
+  - name: margin
+    description: >-
+      One row per account.
+    data_tests:
+      - grain: {arguments: {columns: [account]}}
+      - holds:
+          name: accounts_have_a_shortfall_or_a_reason
+          arguments:
+            condition: "if(status = 'ok', isfinite(es + nav + collateral), es is null and reason is not null)"
+          config: {tags: [production]}
+    columns:
+      - {name: run_id, data_type: varchar, description: "The run's identifier"}
+      - {name: as_of, data_type: date, description: "The day margined"}
+      - {name: account, data_type: varchar, description: "The account"}
+      - {name: member, data_type: varchar, description: "Its clearing member, from `accounts`"}
+      - {name: tier, data_type: varchar, description: "customer, firm or market_maker, from `accounts`"}
+      - {name: status, data_type: varchar, description: "`ok`, or `incomplete` if a position could not be valued"}
+      - {name: reason, data_type: varchar, description: "Why the account is incomplete"}
+      - {name: nav, data_type: double, description: "Value of the positions today"}
+      - {name: collateral, data_type: double, description: "Value of the collateral today, after any fixed haircut"}
+      - {name: var, data_type: double, description: "Empirical two-day value at risk, the least loss in the tail"}
+      - {name: es, data_type: double, description: "Empirical two-day expected shortfall, the mean loss in the tail"}
+
+  - name: scenario_pnl
+    description: >-
+      One row per complete account and scenario.
+    data_tests:
+      - grain: {arguments: {columns: [account, scenario]}}
+    columns:
+      - {name: account, data_type: varchar, description: "The account"}
+      - {name: scenario, data_type: bigint, description: "The scenario, from 1"}
+      - {name: pnl, data_type: double, description: "Profit at the horizon; a loss is negative"}
+
+  - name: position_values
+    description: >-
+      One row per account, symbol and role.
+    data_tests:
+      - grain: {arguments: {columns: [account, symbol, role]}}
+    columns:
+      - {name: account, data_type: varchar, description: "The account"}
+      - {name: symbol, data_type: varchar, description: "The symbol, in its standard spelling"}
+      - {name: role, data_type: varchar, description: "position, collateral or loan"}
+      - {name: underlying, data_type: varchar, description: "The security whose price drives it"}
+      - {name: quantity, data_type: double, description: "Shares, contracts or dollars"}
+      - {name: price, data_type: double, description: "Price today, as quoted"}
+      - {name: price_source, data_type: varchar, description: "close, stale_close, cash, quote, surface, implied_vols, forecast_vol or intrinsic"}
+      - {name: value, data_type: double, description: "Dollars, after any fixed haircut; zero for a loan"}
+      - {name: implied_vol, data_type: double, description: "Annual volatility at which an option is priced"}
+      - {name: delta, data_type: double, description: "The position's change in dollars for a rise of 1 in the underlying"}
+      - {name: gamma, data_type: double, description: "Change of delta for a rise of 1 in the underlying"}
+      - {name: vega, data_type: double, description: "Dollars for a rise of one volatility point"}
+      - {name: theta, data_type: double, description: "Dollars for one calendar day"}
+      - {name: reason, data_type: varchar, description: "Why it could not be valued"}
+
+  - name: risk_factors
+    description: >-
+      One row per risk factor: every security in prices, and the volatility of each underlying of a held
+      option.
+    data_tests:
+      - grain: {arguments: {columns: [factor]}}
+    columns:
+      - {name: factor, data_type: varchar, description: "A security's ticker, or TICKER:ATM for its implied volatility"}
+      - {name: kind, data_type: varchar, description: "stock, etf, index or volatility"}
+      - {name: treatment, data_type: varchar, description: "copula, conditional or default"}
+      - {name: reason, data_type: varchar, description: "Why it is outside the copula, any fallback of its marginal, or its volatility model"}
+      - {name: driver, data_type: varchar, description: "What it follows; itself in the copula"}
+      - {name: correlation, data_type: double, description: "With the driver"}
+      - {name: observations, data_type: bigint, description: "Returns in the calibration window"}
+      - {name: omega, data_type: double, description: "GJR-GARCH constant, a daily variance"}
+      - {name: alpha, data_type: double, description: "Reaction to a squared return"}
+      - {name: gamma, data_type: double, description: "Further reaction to a fall"}
+      - {name: beta, data_type: double, description: "Weight of the last variance"}
+      - {name: shape, data_type: double, description: "NRIG shape; the smaller, the fatter the tails"}
+      - {name: forecast_vol, data_type: double, description: "Daily volatility forecast for day one, before the floor"}
+      - {name: floor_vol, data_type: double, description: "Least daily volatility of either day"}
+
+  - name: smoothed_options
+    description: >-
+      One row per option series quoted today.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+    columns:
+      - {name: symbol, data_type: varchar, description: "The series, in OSI form"}
+      - {name: underlying, data_type: varchar, description: "Its underlying"}
+      - {name: root, data_type: varchar, description: "Its root, which tells AM from PM settlement"}
+      - {name: expiry, data_type: date, description: "Its expiry"}
+      - {name: strike, data_type: double, description: "Its strike"}
+      - {name: option_type, data_type: varchar, description: "C or P"}
+      - {name: bid, data_type: double, description: "As quoted"}
+      - {name: ask, data_type: double, description: "As quoted"}
+      - {name: price, data_type: double, description: "The smoothed price"}
+      - {name: implied_vol, data_type: double, description: "The annual volatility that the call and put of this strike share"}
+      - {name: forward, data_type: double, description: "The forward of its expiry"}
+      - {name: set_aside, data_type: varchar, description: "Why the quote was not used"}
+
+  - name: data_quality
+    description: >-
+      One row per finding, the gravest and those that touch a held symbol first.
+    data_tests:
+      - grain: {arguments: {columns: [check_name, subject, date, message]}}
+    columns:
+      - {name: check_name, data_type: varchar, description: "The check"}
+      - {name: severity, data_type: varchar, description: "error (an account is incomplete), warning or info"}
+      - {name: subject, data_type: varchar, description: "The symbol, account or file; `run` for the whole run"}
+      - {name: date, data_type: date, description: "The day concerned"}
+      - {name: message, data_type: varchar, description: "What was found, and what to do"}
+      - {name: is_held, data_type: boolean, description: "False if the subject is a symbol that nobody holds"}

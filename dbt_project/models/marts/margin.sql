@@ -1,0 +1,28 @@
+-- One row per account. An incomplete account has a reason, and neither values nor charges.
+with accounts as (select * from {{ ref('held_accounts') }}),
+
+described as (select * from {{ ref('stg_accounts') }}),
+
+statuses as (select account, status, reason from {{ ref('account_pnl') }}),
+
+shortfalls as (select * from {{ ref('shortfalls') }}),
+
+settings as (select * from {{ ref('settings') }})
+
+select
+    settings.run_id,
+    settings.as_of,
+    accounts.account,
+    described.member,
+    described.tier,
+    statuses.status,
+    statuses.reason,
+    if(statuses.status = 'ok', accounts.nav, null) as nav,
+    if(statuses.status = 'ok', accounts.collateral, null) as collateral,
+    shortfalls.var,
+    shortfalls.es
+from accounts cross join settings
+left join described on accounts.account = described.account
+left join statuses on accounts.account = statuses.account
+left join shortfalls on accounts.account = shortfalls.account
+order by accounts.account

@@ -1,0 +1,40 @@
+-- One row per held underlying that can be valued: all that fixes its price scenarios, given the seed.
+with contracts as (select * from {{ ref('held_contracts') }}),
+
+factors as (select * from {{ ref('factor_models') }}),
+
+securities as (select * from {{ ref('securities') }}),
+
+dividends as (select * from {{ ref('dividend_forecast') }}),
+
+horizon as (select * from {{ ref('horizon') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+held as (select distinct underlying from contracts where problem is null and kind <> 'cash'),
+
+going_ex as (
+    select
+        dividends.symbol,
+        sum(if(dividends.ex_date <= horizon.day_1, dividends.amount, 0)) as day_1,
+        sum(if(dividends.ex_date > horizon.day_1, dividends.amount, 0)) as day_2
+    from dividends inner join horizon on dividends.ex_date <= horizon.day_2
+    group by all
+)
+
+select
+    held.underlying,
+    struct_pack(
+        loading := factors.loading,
+        garch := struct_pack(omega := factors.omega, alpha := factors.alpha, gamma := factors.gamma, beta := factors.beta),
+        shape := factors.shape,
+        forecast_variance := factors.forecast_variance,
+        floor_variance := factors.floor_variance,
+        overnight_share := settings.overnight_share,
+        spot := securities.spot,
+        dividends := [coalesce(going_ex.day_1, 0), coalesce(going_ex.day_2, 0)]
+    ) as model
+from held cross join settings
+inner join factors on held.underlying = factors.factor
+inner join securities on held.underlying = securities.symbol
+left join going_ex on held.underlying = going_ex.symbol

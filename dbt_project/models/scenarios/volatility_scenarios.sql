@@ -1,0 +1,17 @@
+-- One row per underlying of a held option: the shock to log volatility, the one-month at-the-money volatility
+-- that it gives, and the skew shock, each a list with one value per scenario.
+with models as (select * from {{ ref('volatility_models') }}),
+
+horizon as (select * from {{ ref('horizon') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+simulated as (
+    select
+        models.underlying,
+        models.factor,
+        volatility_scenarios(models.model, horizon.close_years[3], settings, settings) as shocks
+    from models cross join horizon cross join settings
+)
+
+select underlying, factor, unnest(shocks) from simulated

@@ -1,0 +1,76 @@
+models:
+  - name: settings
+    description: >-
+      One row: the run's identifier and every setting.
+    data_tests:
+      - one_row
+
+  - name: stg_positions
+    description: >-
+      One row per account, symbol and role.
+    data_tests:
+      - grain: {arguments: {columns: [account, symbol, role]}}
+
+  - name: stg_price_edits
+    description: >-
+      One row per symbol and date that has an edit.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, date]}}
+
+  - name: stg_prices
+    description: >-
+      One row per symbol and date, with edits applied.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, date]}}
+      - holds:
+          name: closes_are_positive
+          arguments:
+            condition: "close is null or close > 0"
+
+  - name: stg_corporate_actions
+    description: >-
+      One row per symbol, ex-date and kind that was known on the as-of date.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, ex_date, kind]}}
+
+  - name: stg_option_quotes
+    description: >-
+      One row per series quoted on the as-of date.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: stg_rates
+    description: >-
+      One row per date, kind and tenor, with Treasury par yields as the kind `treasury`.
+    data_tests:
+      - grain: {arguments: {columns: [date, kind, tenor]}}
+
+  - name: stg_implied_vols
+    description: >-
+      One row per symbol, date, tenor and call delta.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, date, tenor, delta]}}
+
+  - name: stg_accounts
+    description: >-
+      One row per account that the user has described.
+    data_tests:
+      - grain: {arguments: {columns: [account]}}
+
+  - name: stg_parameter_controls
+    description: >-
+      One row per factor or class, and parameter.
+    data_tests:
+      - grain: {arguments: {columns: [factor, class, parameter]}}
+
+  - name: stg_securities
+    description: >-
+      One row per symbol that the user or the seed describes.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: stg_products
+    description: >-
+      One row per root and kind.
+    data_tests:
+      - grain: {arguments: {columns: [root, kind]}}

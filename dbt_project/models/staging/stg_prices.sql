@@ -1,0 +1,48 @@
+-- One row per symbol and date, with edits applied. The close is NULL where rows disagree or it is not
+-- positive and finite: which value is right is for the user to say, in price_edits.
+{{ config(materialized='table') }}
+
+with prices as (select * from {{ source('input', 'prices') }}),
+
+edits as (select * from {{ ref('stg_price_edits') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+merged as (
+    select
+        prices.symbol,
+        prices.date,
+        count(*) as copies,
+        max(prices.close) as given_close,
+        max(prices.open) as open,
+        max(prices.volume) as volume,
+        max(prices.adj_close / prices.close) as adjustment,
+        coalesce(
+            max(prices.close) > min(prices.close) * (1 + 1e-9 * sign(min(prices.close)))
+            or max(prices.adj_close) > min(prices.adj_close) * (1 + 1e-6) + 1e-9,
+            false
+        ) as disagree
+    from prices cross join settings
+    where prices.date <= settings.as_of
+    group by all
+)
+
+select
+    merged.symbol,
+    merged.date,
+    case
+        when edits.drops_price then null
+        when edits.new_close is not null then edits.new_close
+        when {{ is_positive('merged.given_close') }} and not merged.disagree then merged.given_close
+    end as close,
+    if({{ is_positive('merged.open') }}, merged.open, null) as open,
+    -- adj_close over close. A replaced close keeps it, so both series are mended at once.
+    if({{ is_positive('merged.adjustment') }} and not merged.disagree, merged.adjustment, null) as adjustment,
+    if({{ is_positive('merged.volume') }}, merged.volume, null) as volume,
+    merged.given_close,
+    merged.copies,
+    merged.disagree and edits.new_close is null and edits.drops_price is not true as is_conflict,
+    coalesce(edits.drops_price, false) as is_dropped,
+    coalesce(edits.drops_return, false) as drops_return
+from merged
+left join edits on merged.symbol = edits.symbol and merged.date = edits.date

@@ -1,0 +1,12 @@
+-- One row per root and kind. The user's cells win where they are filled.
+with given as (select distinct * exclude (source_file, source_row) from {{ source('input', 'products') }}),
+
+known as (select * from {{ ref('known_products') }})
+
+select
+    {%- for name in ['root', 'kind', 'underlying', 'multiplier', 'exercise', 'settlement', 'settles_at', 'model'] %}
+    coalesce(given.{{ name }}, known.{{ name }}) as {{ name }},
+    {%- endfor %}
+    if(given.root is null, known.deliverable_shares, given.deliverable_shares) as deliverable_shares,
+    given.deliverable_cash
+from given full join known on given.root = known.root and given.kind = known.kind

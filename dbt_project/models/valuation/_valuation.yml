@@ -1,0 +1,68 @@
+models:
+  - name: held_contracts
+    description: >-
+      One row per symbol that someone holds: what it is, and the problem, if any, that keeps it from being
+      valued.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: held_surfaces
+    description: >-
+      One row per underlying of a held option: the surface that prices a series without a quote.
+    data_tests:
+      - grain: {arguments: {columns: [underlying]}}
+
+  - name: held_expiries
+    description: >-
+      One row per root and expiry that someone holds: its spot, rates, dividends and smile.
+    data_tests:
+      - grain: {arguments: {columns: [root, expiry]}}
+
+  - name: option_values
+    description: >-
+      One row per held option that can be valued: its volatility, price and Greeks per unit of the
+      underlying.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: contract_values
+    description: >-
+      One row per symbol that someone holds: its price as quoted, and its Greeks per unit of the underlying.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: valued_positions
+    description: >-
+      One row per account, symbol and role.
+    data_tests:
+      - grain: {arguments: {columns: [account, symbol, role]}}
+      - holds:
+          name: positions_have_a_value_or_a_problem
+          arguments:
+            condition: "(problem is null) = coalesce(isfinite(value), false)"
+          config: {tags: [production]}
+
+  - name: books
+    description: >-
+      One row per underlying that is simulated: its models, the options held on it, and who holds what.
+    data_tests:
+      - grain: {arguments: {columns: [underlying]}}
+
+  - name: held_accounts
+    description: >-
+      One row per account that holds anything, numbered from 0: its value, and the problems of its
+      positions.
+    data_tests:
+      - grain: {arguments: {columns: [account]}}
+
+  - name: account_pnl
+    description: >-
+      One row per account: its profit and loss in every scenario, or the reason that it is incomplete.
+    data_tests:
+      - grain: {arguments: {columns: [account]}}
+
+  - name: fallback_findings
+    description: >-
+      One row per fallback that something held relies on.
+    data_tests:
+      - grain: {arguments: {columns: [check_name, subject, message]}}

@@ -1,0 +1,43 @@
+-- One row per account: its profit and loss in every scenario, or the reason that it is incomplete.
+-- Each underlying's contracts are repriced once, and added into the accounts in a fixed order.
+with books as (select * from {{ ref('books') }}),
+
+accounts as (select * from {{ ref('held_accounts') }}),
+
+horizon as (select * from {{ ref('horizon') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+gathered as (
+    select
+        (select list(books order by books.underlying) from books) as every_book,
+        (select count(*) from accounts) as account_count
+),
+
+simulated as (
+    select
+        simulate_accounts(gathered.every_book, gathered.account_count, horizon.close_years, settings, settings)
+            as results
+    from gathered cross join horizon cross join settings
+),
+
+results as (select unnest(results, recursive := true) from simulated),
+
+checked as (
+    select
+        accounts.account,
+        results.* exclude (number, not_finite),
+        accounts.problems || list_transform(
+            results.not_finite,
+            lambda name: name || ' has no finite value in some scenarios. Check its prices and quotes.'
+        ) as problems
+    from accounts inner join results on accounts.number = results.number
+)
+
+select
+    account,
+    if(len(problems) = 0, 'ok', 'incomplete') as status,
+    problems[1] || if(len(problems) > 1, format(' And {} more: see data_quality.', len(problems) - 1), '') as reason,
+    problems,
+    if(status = 'ok', pnl, null) as pnl
+from checked

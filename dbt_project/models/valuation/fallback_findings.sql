@@ -1,0 +1,86 @@
+-- One row per fallback that something held relies on.
+with factors as (
+    select * from {{ ref('factor_models') }} where factor in (select underlying from {{ ref('price_models') }})
+),
+
+securities as (select * from {{ ref('securities') }}),
+
+options as (select * from {{ ref('contract_values') }} where kind = 'option' and problem is null),
+
+spots as (select * from {{ ref('option_spots') }} where underlying in (select options.underlying from options)),
+
+instruments as (select * from {{ ref('curve_instruments') }}),
+
+sp500 as (select * from {{ ref('sp500_volatility') }}),
+
+surfaces as (select * from {{ ref('held_surfaces') }}),
+
+settings as (select * from {{ ref('settings') }})
+
+select
+    'outside_copula' as check_name,
+    factor as subject,
+    format(
+        '{} has {} treatment, because {}. It follows {} at a correlation of {:.2f}, with a volatility of {:.0f}%.',
+        factor, treatment, cause, driver, correlation,
+        100 * {{ annual_vol('greatest(forecast_variance, floor_variance)') }}
+    ) as message
+from factors
+where treatment <> 'copula'
+union all
+select
+    'unusable_proxy' as check_name,
+    factors.factor,
+    format('The proxy of {}, {}, is not in the copula. Name one that is.', factors.factor, securities.proxy) as message
+from factors inner join securities on factors.factor = securities.symbol
+where factors.treatment <> 'copula' and factors.driver <> securities.proxy
+union all
+select
+    'short_floor' as check_name,
+    factors.factor,
+    format(
+        'The volatility floor of {} rests on {} returns, which may hold no crisis. Add history if there is any.',
+        factors.factor, factors.observations
+    ) as message
+from factors cross join settings
+where factors.marginal in ('garch', 'constant') and factors.observations < 252 * settings.short_floor_years
+union all
+select
+    'unquoted_options' as check_name,
+    underlying,
+    format(
+        '{} held options on {} have no usable quote today, and are priced from {}. Add their quotes.',
+        count(*), underlying, replace(price_source, 'surface', 'the surface')
+    ) as message
+from options
+where price_source not in ('quote', 'intrinsic')
+group by underlying, price_source
+union all
+select
+    'chain_off_close' as check_name,
+    spots.underlying,
+    format(
+        'The options on {} imply a price of {:.2f}, against a close of {:.2f}. Check that both are of the same time.',
+        spots.underlying, spots.spot, spots.close
+    ) as message
+from spots cross join settings
+where abs(spots.spot / spots.close - 1) > settings.spot_tolerance
+union all
+select
+    'no_vix' as check_name,
+    'run' as subject,
+    'S&P 500 volatility is simulated without '
+    || concat_ws(' or ', if(uses_vix, null, 'VIX'), if(uses_vvix, null, 'VVIX'))
+    || '. Add their history, and that of SPX, to prices.' as message
+from sp500
+where not (uses_vix and uses_vvix) and exists (select 1 from surfaces where surfaces.is_sp500)
+union all
+select
+    'no_current_curve' as check_name,
+    'run' as subject,
+    coalesce(
+        'The discount curve is that of ' || (select max(instruments.date) from instruments) || '.',
+        format('Options are discounted at flat_rate, {:.2f}%.', 100 * flat_rate)
+    ) || ' Add current rates or treasury_yields.' as message
+from settings
+where exists (select 1 from options) and not exists (select 1 from instruments where not instruments.is_stale)

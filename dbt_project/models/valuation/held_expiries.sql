@@ -1,0 +1,44 @@
+-- One row per root and expiry that someone holds: its spot, rates, dividends and smile. They are its own where
+-- it is quoted, and otherwise read off the underlying's other expiries. One that settles today takes the close,
+-- or the open if it settled then.
+with contracts as (select * from {{ ref('held_contracts') }}),
+
+smoothed as (select * from {{ ref('smoothed_expiries') }}),
+
+surfaces as (select * from {{ ref('held_surfaces') }}),
+
+spots as (select * from {{ ref('option_spots') }}),
+
+securities as (select * from {{ ref('securities') }}),
+
+held as (
+    select distinct root, expiry, underlying, years, expiry_day, is_american, is_physical, settles_at_open
+    from contracts
+    where kind = 'option' and problem is null
+),
+
+on_curve as ({{ with_rate_and_dividends('held') }}),
+
+expiries as ({{ with_carry('on_curve') }})
+
+select
+    expiries.root,
+    expiries.expiry,
+    expiries.underlying,
+    expiries.expiry_day,
+    expiries.is_physical,
+    expiries.settles_at_open,
+    case
+        when expiries.expiry_day is distinct from 0 then spots.spot
+        when expiries.settles_at_open and not expiries.is_physical then coalesce(securities.open_today, spots.close)
+        else spots.close
+    end as spot,
+    coalesce(smoothed.terms, {{ expiry_struct('expiries', 'expiries.carried_rate', 'expiries.carried_borrow') }})
+        as terms,
+    if(smoothed.smile is null, surfaces.source, 'surface') as source,
+    coalesce(smoothed.smile, smile_at(surfaces.slices, expiries.years)) as smile
+from expiries
+inner join surfaces on expiries.underlying = surfaces.underlying
+inner join spots on expiries.underlying = spots.underlying
+inner join securities on expiries.underlying = securities.symbol
+left join smoothed on expiries.root = smoothed.root and expiries.expiry = smoothed.expiry

@@ -1,0 +1,29 @@
+-- One row per account, symbol and role. A loan has its stock's risk and no value. Collateral with a fixed
+-- haircut has a reduced value and is not simulated. A quantity of zero has neither value nor problem.
+with positions as (select * from {{ ref('stg_positions') }}),
+
+contracts as (select * from {{ ref('contract_values') }}),
+
+securities as (select * from {{ ref('securities') }}),
+
+joined as (
+    select
+        positions.* exclude (place),
+        contracts.* exclude (symbol, problem),
+        if(positions.role = 'collateral' and positions.quantity > 0, securities.haircut_pct / 100, null) as haircut,
+        if(positions.quantity = 0, null, positions.place || ': ' || contracts.problem) as problem
+    from positions
+    inner join contracts on positions.symbol = contracts.symbol
+    left join securities on positions.symbol = securities.symbol
+)
+
+select
+    * exclude (units),
+    quantity * units as units,
+    case
+        when problem is not null then null
+        when role = 'loan' or quantity = 0 then 0
+        else quantity * multiplier * price * (1 - coalesce(haircut, 0))
+    end as value,
+    problem is null and quantity <> 0 and kind <> 'cash' and haircut is null as is_simulated
+from joined

@@ -1,0 +1,16 @@
+tailhouse:
+  target: folder
+  outputs:
+    # A plain `dbt build`: reads the folder named by TAILHOUSE_INPUT, or else the demo market.
+    folder:
+      type: duckdb
+      path: tailhouse.duckdb
+      plugins:
+        - module: tailhouse.udfs.plugin
+        - module: tailhouse.dbt_project.input_plugin
+    # `tailhouse run`, which has filled the schema `input` already.
+    loaded:
+      type: duckdb
+      path: tailhouse.duckdb
+      plugins:
+        - module: tailhouse.udfs.plugin

@@ -1,0 +1,147 @@
+"""Writes the demo market's input files. Everything in them is simulated from one seed.
+
+The companies are made up. The indices and SPY keep their real tickers, by which the method finds them.
+"""
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tailhouse.ingest.demo import books, chains, history
+from tailhouse.ingest.demo.history import Listing
+from tailhouse.ingest.folder import SIMULATED_MARKER
+from tailhouse.ingest.settings import FILE_NAME
+from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.market.calendar import business_days
+
+SEED = 7
+AS_OF = date(2025, 6, 27)
+RATE = 0.042
+_QUARTER = 63
+
+_NAMES = """ASPEN BALSA CACAO EBONY ELDER GORSE HAZEL HOLLY LARCH LILAC MAPLE MYRRH OLIVE PECAN ROWAN SUMAC THORN
+THUJA TULIP YUCCA""".split()  # noqa: SIM905
+_OPTIONABLE = (
+    Listing("ALDER", 120, 0.9, 0.18, 9e8, dividend_yield=0.025),
+    Listing("BIRCH", 62, 1.5, 0.38, 4e8),
+    Listing("CEDAR", 210, 1.1, 0.2, 2e9, dividend_yield=0.012),
+)
+_NEW = Listing("SPROUT", 24, 1.4, 0.7, 3e7, days=60)
+_SPY = Listing("SPY", 598, 1.0, 0.003, 3e10, dividend_yield=0.013)
+_INDICES = (Listing("SPX", 6000, 1.0, 0.002, 0), Listing("RUT", 2150, 1.15, 0.09, 0))
+
+Rows = list[tuple[Any, ...]]
+
+
+def write_market(folder: Path) -> Path:
+    random = np.random.default_rng(SEED)
+    days = business_days(AS_OF - timedelta(days=6 * 365), AS_OF)
+    market, market_vols = history.clustered_returns(random, len(days), 0.18)
+    vix = history.volatility_index(random, market, market_vols)
+    stocks = [*_OPTIONABLE, *(_random_stock(random, name) for name in _NAMES)]
+
+    prices: Rows = [(day, "VIX", round(level, 2), None) for day, level in zip(days, vix, strict=True)]
+    prices += [(day, "VVIX", round(60 + 1.6 * level, 2), None) for day, level in zip(days, vix, strict=True)]
+    actions: Rows = []
+    for listing in (*stocks, _NEW, _SPY, *_INDICES):
+        _add_history(random, listing, days, market, prices, actions)
+    _add_faults(days, prices, actions)
+    quotes = [
+        (AS_OF, *quote)
+        for chain in _chains(vix[-1] / 100, actions)
+        for quote in chains.quotes(chain, AS_OF, RATE)
+    ]
+    positions = books.positions(random, stocks, [quote[1] for quote in quotes if quote[2] > 0])
+    # One crossed quote.
+    quotes[20] = (*quotes[20][:2], quotes[20][3], quotes[20][2], 0)
+
+    _write(
+        folder / "prices.csv", "date,symbol,close,volume", sorted(prices, key=lambda row: (row[1], row[0]))
+    )
+    _write(folder / "corporate_actions.csv", "ex_date,symbol,kind,amount", sorted(actions))
+    _write(folder / "option_quotes.csv", "date,symbol,bid,ask,volume", quotes)
+    _write(folder / "positions.csv", "account,symbol,quantity,role", positions)
+    _write(folder / "accounts.csv", "account,member,tier", books.ACCOUNTS)
+    _write(
+        folder / "price_edits.csv",
+        "date,symbol,action,close,reason",
+        [(days[-40], "MAPLE", "drop", None, "in cents")],
+    )
+    curve = (("deposit", "ON", 4.14), ("deposit", "3M", 4.16), ("swap", "1Y", 4.23), ("swap", "5Y", 4.23))
+    _write(folder / "rates.csv", "date,kind,tenor,rate_pct", [(AS_OF, *point) for point in curve])
+    (folder / FILE_NAME).write_text(f"as_of = {AS_OF}\n")
+    (folder / SIMULATED_MARKER).write_text(
+        "This market is simulated. No price, company or account in it is real.\n"
+        "Delete this file when you put your own data here.\n"
+    )
+    return folder
+
+
+def _random_stock(random: np.random.Generator, name: str) -> Listing:
+    price, beta, own_vol, log_volume = random.uniform([20, 0.6, 0.14, 7], [300, 1.4, 0.3, 9.3])
+    return Listing(name, round(price, 2), beta, own_vol, 10**log_volume, random.choice([0, 0.015, 0.03]))
+
+
+def _add_history(
+    random: np.random.Generator,
+    listing: Listing,
+    days: list[date],
+    market: Floats,
+    prices: Rows,
+    actions: Rows,
+) -> None:
+    returns = listing.beta * market + history.clustered_returns(random, len(days), listing.own_vol)[0]
+    # The next dividend is a few weeks off.
+    payouts = np.zeros(len(days))
+    payouts[-_QUARTER + 10 :: -_QUARTER] = listing.dividend_yield / 4
+    closes = history.closes(returns, listing.price, payouts)
+    volumes = listing.dollar_volume / closes * random.lognormal(0, 0.3, len(days))
+    for n in range(len(days) - (listing.days or len(days)), len(days)):
+        prices.append((days[n], listing.symbol, round(closes[n], 2), round(volumes[n]) or None))
+        if payouts[n]:
+            actions.append((days[n], listing.symbol, "dividend", round(payouts[n] * closes[n], 2)))
+    if listing.dividend_yield:
+        actions.append((actions[-1][0] + timedelta(weeks=13), *actions[-1][1:]))
+
+
+def _add_faults(days: list[date], prices: Rows, actions: Rows) -> None:
+    """A split that is recorded, a price in cents that an edit drops, a gap, and two rows that disagree."""
+    actions.append((days[-300], "LARCH", "split", 2))
+    for n, (day, symbol, close, volume) in enumerate(prices):
+        if symbol == "LARCH" and day < days[-300]:
+            prices[n] = (day, symbol, 2 * close, volume // 2)
+        if symbol == "MAPLE" and day == days[-40]:
+            prices[n] = (day, symbol, round(100 * close), volume)
+    for n, (day, symbol, *_) in enumerate(actions):
+        if symbol == "LARCH" and day < days[-300]:
+            actions[n] = (*actions[n][:3], 2 * actions[n][3])
+    prices[:] = [row for row in prices if not (row[1] == "HAZEL" and days[-90] <= row[0] <= days[-88])]
+    prices.append((days[-200], "OLIVE", 1.0, None))
+
+
+def _chains(vix: float, actions: Rows) -> list[chains.Chain]:
+    months, index_vol = (books.JULY, books.SEPTEMBER, books.DECEMBER), 0.88 * vix
+    listed = [chains.Chain("SPX", 6000, index_vol, 50, months, False, dividend_yield=0.013, skew=-0.75)]
+    for listing in (*_OPTIONABLE, _SPY):
+        paid = [
+            (day, amount) for day, symbol, kind, amount in actions if symbol == listing.symbol and day > AS_OF
+        ]
+        paid += [(day + timedelta(weeks=13), amount) for day, amount in paid]
+        vol = math.hypot(listing.beta * index_vol, listing.own_vol)
+        step, skew = (10, -0.75) if listing is _SPY else (2.5 if listing.price < 150 else 5, -0.35)
+        listed.append(
+            chains.Chain(
+                listing.symbol, listing.price, vol, step, (books.MONDAY, *months[:2]), True, paid, skew=skew
+            )
+        )
+    return listed
+
+
+def _write(path: Path, header: str, rows: Iterable[Sequence[Any]]) -> None:
+    with path.open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])

@@ -1,0 +1,139 @@
+"""The settings of a run: `tailhouse.toml` in the input folder, overridden by `--set`."""
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from tailhouse.ingest.errors import InputError
+
+FILE_NAME = "tailhouse.toml"
+Size = Annotated[float, Field(ge=0, le=5)]
+
+
+def _setting(default: Any, description: str, **limits: Any) -> Any:
+    return Field(default, description=description, **limits)
+
+
+class Settings(BaseModel):
+    """Each is a column of the table `settings`. docs/settings.md is made from the descriptions."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+    as_of: date | None = _setting(
+        None, "The day to margin; else the latest in `prices`", ge=date(1990, 1, 1), le=date(2199, 1, 1)
+    )
+    methodology: Literal[2022] = _setting(2022, "The version of the method")
+    scenarios: int = _setting(10_000, "Monte Carlo scenarios", ge=200, le=1_000_000)
+    seed: int = _setting(1, "Seed of every random draw", ge=0, lt=2**63)
+    confidence: float = _setting(0.99, "Level of `var` and `es`", ge=0.9, lt=1)
+
+    stale_days: int = _setting(5, "Business days without a price that make a position unpriced", ge=1, le=250)
+    calibration_days: int = _setting(2520, "Returns on which a marginal is fitted", ge=180, le=10_000)
+    min_returns: int = _setting(180, "Fewest returns for a marginal of its own, and shortest copula", ge=50)
+    min_shape: float = _setting(0.1, "Least NRIG shape", ge=0.01)
+    max_shape: float = _setting(100.0, "Greatest NRIG shape", le=1000)
+    short_floor_years: float = _setting(5.0, "A floor on less history than this is a warning", ge=0)
+    copula_days: int = _setting(500, "Business days in the copula", ge=50, le=2520)
+    latest_days: int = _setting(
+        5, "Latest returns, which none may miss and the copula leaves out", ge=1, le=50
+    )
+    max_missing_share: float = _setting(0.2, "Share of the copula's days that may be missing", ge=0, le=0.9)
+    min_overlap_days: int = _setting(20, "Fewest common days on which a correlation is measured", ge=5)
+    min_stocks: int = _setting(20, "Fewest stocks from which a default is estimated", ge=1)
+    default_correlation: float = _setting(0.5, "With the market, given fewer stocks than that", ge=0, le=1)
+    default_percentile: float = _setting(0.9, "Of stocks' variances, for the default variance", ge=0, le=1)
+    min_default_vol: float = _setting(0.6, "Least annual volatility under default treatment", gt=0, le=10)
+    default_shape: float = _setting(1.0, "NRIG shape under default treatment", ge=0.01, le=1000)
+    min_sample_returns: int = _setting(10, "Fewest returns whose variance raises the default", ge=3)
+    overnight_share: float = _setting(0.3, "Share of a day's variance before the open", ge=0, le=1)
+    suspect_return: float = _setting(0.4, "A daily log return beyond this is a warning", gt=0)
+
+    flat_rate: float = _setting(0.04, "Continuous rate where no curve is given", ge=-0.1, le=0.5)
+    declared_days: int = _setting(45, "A dividend that goes ex this soon counts as declared", ge=0, le=365)
+    dividend_growth: float = _setting(0.03, "Annual growth of forecast dividends", ge=-0.5, le=0.5)
+    special_dividend_ratio: float = _setting(2.0, "A dividend this many times the median is special", gt=1)
+    parity_pairs: int = _setting(6, "Strikes near the money that imply a forward", ge=1, le=100)
+    max_funding_spread: float = _setting(0.02, "How far parity may move a rate off the curve", ge=0, le=0.2)
+    spot_expiry_days: int = _setting(35, "The nearest expiry implies the spot if it is this near", ge=0)
+    spot_tolerance: float = _setting(0.02, "An implied spot this far from the close is a warning", gt=0)
+    smile_stiffness: float = _setting(10.0, "Weight of a smile's curvature against its quotes", gt=0, le=1e6)
+
+    vvix_multiple: float = _setting(1.6, "S&P volatility of volatility over damped VVIX", gt=0, le=10)
+    vvix_days: int = _setting(20, "Days over which VVIX is averaged", ge=1)
+    sp500_vol_of_vol: float = _setting(1.45, "S&P volatility of volatility without VVIX", gt=0, le=10)
+    sp500_vol_correlation: float = _setting(
+        -0.8, "Of S&P volatility with the index, without VIX", ge=-1, le=1
+    )
+    atm_to_vix: float = _setting(0.85, "One-month S&P volatility over VIX, without a chain", gt=0, le=2)
+    inverse_correlation: float = _setting(-0.5, "Below this with the market, a fund is inverse", ge=-1, le=0)
+    vol_shock_degrees: float = _setting(4.0, "Degrees of freedom of volatility shocks", gt=2, le=1000)
+    vol_shock_skew: float = _setting(0.12, "Skew of volatility shocks", gt=-1, lt=1)
+    vol_shock_limit: float = _setting(1.2, "Greatest two-day shock to log volatility", gt=0, le=3)
+    vol_decay: float = _setting(0.45, "Power by which the shock decays with tenor, at the anchor", ge=0, le=1)
+    vol_decay_anchor: float = _setting(0.12, "The one-month volatility at which that holds", gt=0, le=5)
+    vol_decay_slope: float = _setting(0.1, "Fall of the power for each unit of log volatility", ge=0, le=1)
+    min_vol_decay: float = _setting(0.3, "Least power", ge=0, lt=1)
+    max_vol_decay: float = _setting(0.5, "Greatest power", ge=0, lt=1)
+    vol_decay_flat_days: float = _setting(10.0, "The shock grows no more below this tenor", ge=5, le=30)
+    term_residuals: tuple[Size, Size, Size, Size] = _setting(
+        (0.17, 0.15, 0.12, 0.08), "Annual residual of log volatility at 3, 6, 12 and 24 months"
+    )
+    term_residual_degrees: float = _setting(4.0, "Their degrees of freedom", gt=2, le=1000)
+    skew_response: float = _setting(-0.1, "Skew shock per unit change of one-month volatility", ge=-1, le=1)
+    skew_noise: float = _setting(0.003, "Deviation of the skew shock's own part", ge=0, le=0.1)
+    skew_moneyness_limit: float = _setting(3.0, "Moneyness beyond which the skew shock is flat", ge=0, le=20)
+    min_smile_share: float = _setting(0.25, "Least share of a volatility that skew leaves", gt=0, le=1)
+
+    @model_validator(mode="after")
+    def _bounds_are_in_order(self) -> Self:
+        for least, most in (
+            ("min_shape", "max_shape"),
+            ("min_vol_decay", "max_vol_decay"),
+            ("min_returns", "copula_days"),
+            ("min_returns", "calibration_days"),
+        ):
+            if getattr(self, least) > getattr(self, most):
+                raise ValueError(f"{least} must not exceed {most}")
+        return self
+
+
+def read_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
+    path, stored = folder / FILE_NAME, {}
+    if path.is_file():
+        try:
+            stored = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        except (tomllib.TOMLDecodeError, UnicodeDecodeError, OSError) as error:
+            raise InputError(
+                f"{FILE_NAME}: {error}. Write each setting as `key = value`, in UTF-8."
+            ) from None
+    try:
+        return Settings(**{**stored, **overrides})
+    except ValidationError as error:
+        raise InputError("\n".join(_explain(fault, overrides) for fault in error.errors())) from None
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """KEY=VALUE, with the value read as TOML where it can be and as text otherwise."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--set {text}: write it as KEY=VALUE, such as scenarios=20000.")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key.strip(), value.strip()
+
+
+def _explain(fault: Mapping[str, Any], overrides: Mapping[str, Any]) -> str:
+    if not fault["loc"]:
+        return f"Settings: {fault['ctx']['error']}."
+    key = str(fault["loc"][0])
+    place = "Settings given for this run" if key in overrides else FILE_NAME
+    if fault["type"] == "extra_forbidden":
+        nearest = difflib.get_close_matches(key.lower(), Settings.model_fields, n=1, cutoff=0)[0]
+        return f"{place}: there is no setting {key}. The nearest is {nearest}."
+    return f"{place}: {key} cannot be {fault['input']}. {fault['msg']}."

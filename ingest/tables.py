@@ -1,0 +1,203 @@
+"""The input tables: their columns, and what each cell may hold."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["text", "symbol", "date", "number", "choice", "tenor"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A `required` column must be in the header, and its cells must be filled unless `may_be_blank`."""
+
+    name: str
+    kind: Kind
+    required: bool = True
+    may_be_blank: bool = False
+    choices: tuple[str, ...] = ()
+    least: float = -math.inf
+    most: float = math.inf
+
+
+@dataclass(frozen=True)
+class Table:
+    """Two rows with the same `key` are refused, unless they are the same throughout."""
+
+    name: str
+    columns: tuple[Column, ...]
+    required: bool = False
+    key: tuple[str, ...] = ()
+
+
+def _optional(name: str, kind: Kind = "number", least: float = -math.inf, most: float = math.inf) -> Column:
+    return Column(name, kind, required=False, may_be_blank=True, least=least, most=most)
+
+
+def _choice(name: str, *choices: str, required: bool = True) -> Column:
+    return Column(name, "choice", required, may_be_blank=not required, choices=choices)
+
+
+def _observed(name: str, least: float = -math.inf, most: float = math.inf) -> Column:
+    """A market value. A blank one is a day without it."""
+    return Column(name, "number", may_be_blank=True, least=least, most=most)
+
+
+_TINY = 1e-9
+_DATE, _SYMBOL, _ACCOUNT = Column("date", "date"), Column("symbol", "symbol"), Column("account", "text")
+
+_TABLES = (
+    Table(
+        "positions",
+        (
+            _ACCOUNT,
+            _SYMBOL,
+            Column("quantity", "number", least=-1e15, most=1e15),
+            _choice("role", "position", "collateral", "loan", required=False),
+        ),
+        required=True,
+    ),
+    Table(
+        "prices",
+        (_DATE, _SYMBOL, _observed("close"), _optional("open"), _optional("adj_close"), _optional("volume")),
+        required=True,
+    ),
+    Table(
+        "option_quotes",
+        (
+            _DATE,
+            _SYMBOL,
+            _observed("bid"),
+            _observed("ask"),
+            _optional("volume"),
+            _optional("open_interest"),
+            _optional("underlying_price"),
+        ),
+    ),
+    Table(
+        "corporate_actions",
+        (
+            Column("ex_date", "date"),
+            _SYMBOL,
+            _choice("kind", "dividend", "split"),
+            Column("amount", "number", least=0, most=1e9),
+            _optional("declared", "date"),
+        ),
+    ),
+    Table(
+        "price_edits",
+        (
+            _DATE,
+            _SYMBOL,
+            _choice("action", "replace", "drop", "drop_return"),
+            _optional("close", least=_TINY, most=1e12),
+            Column("reason", "text", may_be_blank=True),
+        ),
+        key=("date", "symbol", "action"),
+    ),
+    Table("treasury_yields", (_DATE, Column("tenor", "tenor"), _observed("yield_pct", -10, 50))),
+    Table(
+        "rates",
+        (
+            _DATE,
+            _choice("kind", "deposit", "future", "swap"),
+            Column("tenor", "tenor"),
+            _observed("rate_pct", -10, 50),
+        ),
+    ),
+    Table(
+        "implied_vols",
+        (
+            _DATE,
+            _SYMBOL,
+            _choice("tenor", "1M", "3M", "1Y"),
+            Column("delta", "number", least=0.01, most=0.99),
+            _observed("vol", 0, 8),
+        ),
+    ),
+    Table(
+        "accounts",
+        (
+            _ACCOUNT,
+            _optional("member", "text"),
+            _choice("tier", "customer", "firm", "market_maker", required=False),
+            _optional("span_gross", least=0, most=1e15),
+        ),
+        key=("account",),
+    ),
+    Table(
+        "securities",
+        (
+            _SYMBOL,
+            _choice("kind", "stock", "etf", "index", required=False),
+            _optional("index", "symbol"),
+            _optional("liquidity_class", "text"),
+            _optional("proxy", "symbol"),
+            _optional("proxy_correlation", least=-1, most=1),
+            _optional("volatility", least=0.0001, most=8),
+            _optional("vol_of_vol", least=0.01, most=8),
+            _optional("vol_correlation", least=-1, most=1),
+            _optional("haircut_pct", least=0, most=100),
+        ),
+        key=("symbol",),
+    ),
+    Table(
+        "products",
+        (
+            Column("root", "symbol"),
+            _choice("kind", "option", "future"),
+            Column("underlying", "symbol"),
+            Column("multiplier", "number", least=_TINY, most=1e9),
+            _choice("exercise", "american", "european", required=False),
+            _choice("settlement", "cash", "physical", required=False),
+            _choice("settles_at", "open", "close", required=False),
+            _optional("deliverable_shares", least=_TINY, most=1e9),
+            _optional("deliverable_cash", least=0, most=1e12),
+            _optional("model", "text"),
+        ),
+        key=("root", "kind"),
+    ),
+    Table(
+        "parameter_controls",
+        (
+            _optional("factor", "symbol"),
+            _choice("class", "stock", "etf", "index", required=False),
+            _choice("parameter", "omega", "alpha", "gamma", "beta", "shape"),
+            _optional("minimum", least=-1, most=1000),
+            _optional("maximum", least=0, most=1000),
+        ),
+        key=("factor", "class", "parameter"),
+    ),
+)
+TABLES = {table.name: table for table in _TABLES}
+
+# Rules across the cells of one row: the table, the SQL that is true of a bad row, and what to say.
+ROW_RULES = (
+    (
+        "price_edits",
+        "action = 'replace' and close is null",
+        "a replace edit has no close. Give the right one.",
+    ),
+    (
+        "corporate_actions",
+        "kind = 'split' and amount = 0",
+        "a split has the amount 0. Give new shares per old.",
+    ),
+    (
+        "parameter_controls",
+        "(factor is null) = (class is null)",
+        "a control applies to a factor or to a class. Fill exactly one of the two.",
+    ),
+    ("parameter_controls", "minimum > maximum", "the minimum is above the maximum. Swap them."),
+    (
+        "parameter_controls",
+        "parameter in ('omega', 'shape') and maximum = 0",
+        "omega and shape must stay above zero. Raise the maximum.",
+    ),
+    (
+        "rates",
+        "(kind = 'future') <> (tenor like '%-%')",
+        "a future's tenor is its start date, and any other tenor is a length such as 3M.",
+    ),
+    ("treasury_yields", "tenor like '%-%'", "the tenor is a date. Write a length such as 3M or 10Y."),
+)

@@ -1,0 +1,87 @@
+"""Prints rows as a table, CSV or JSON. Users' text stays text in each."""
+
+import csv
+import json
+import math
+import re
+import sys
+from collections.abc import Sequence
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+Rows = Sequence[Sequence[Any]]
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+def printable(text: str) -> str:
+    """Without the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def print_rows(columns: Sequence[str], rows: Rows, style: Format, group_digits: bool = False) -> None:
+    """`group_digits` is for a table whose whole numbers are amounts, not years or identifiers."""
+    if style is Format.JSON:
+        objects = [dict(zip(columns, map(_for_json, row), strict=True)) for row in rows]
+        print(json.dumps(objects, indent=1, default=str))
+    elif style is Format.CSV:
+        csv.writer(sys.stdout, lineterminator="\n").writerows(
+            [_for_csv(cell) for cell in row] for row in [columns, *rows]
+        )
+    else:
+        _print_table(columns, rows, group_digits)
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_for_json(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _for_json(item) for key, item in value.items()}
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return value
+
+
+def _for_csv(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
+    return (
+        "'" + value
+        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+        else value
+    )
+
+
+def _print_table(columns: Sequence[str], rows: Rows, group_digits: bool) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    texts = []
+    for n, name in enumerate(columns):
+        values = [row[n] for row in rows]
+        is_number = any(
+            isinstance(value, int | float | Decimal) and not isinstance(value, bool) for value in values
+        )
+        table.add_column(Text(printable(name)), justify="right" if is_number else "left", overflow="fold")
+        texts.append([Text(printable(_for_table(value, group_digits))) for value in values])
+    for cells in zip(*texts, strict=True):
+        table.add_row(*cells)
+    # A number must never be cut or folded, so a table that is too wide runs over instead.
+    Console(width=10_000).print(table)
+
+
+def _for_table(value: Any, group_digits: bool = False) -> str:
+    if isinstance(value, int) and group_digits:
+        return f"{value:,}"
+    if isinstance(value, float):
+        return f"{value + 0:,.2f}" if abs(value) >= 100 else f"{value + 0:.6g}"
+    if isinstance(value, list) and len(value) > 6:
+        return f"[{', '.join(map(_for_table, value[:3]))}, ... {len(value):,} in all]"
+    return "" if value is None else str(value)
