@@ -61,7 +61,7 @@ CHECKS = (
         "warning",
         "price_summary",
         "price_age",
-        "{subject} was last priced on {price_date}, {price_age} business days ago. Add the later rows to prices.",
+        "{subject} was last priced on {price_date} (business days since: {price_age}). Add the later rows to prices.",
         "price_date",
     ),
     Check(
@@ -88,7 +88,7 @@ CHECKS = (
         "warning",
         "price_summary",
         "unusable_prices",
-        "{subject} has {unusable_prices} closes that are not positive and finite, which count as missing. Add a "
+        "{subject} has closes that are not positive and finite ({unusable_prices}), which count as missing. Add a "
         "row to price_edits for each, such as: {unusable_date},{subject},replace,CLOSE,bad close",
         "unusable_date",
     ),
@@ -97,7 +97,7 @@ CHECKS = (
         "warning",
         "price_summary",
         "suspect_returns",
-        "{subject} moved {suspect_move:+.0%} on {suspect_date}, the largest of {suspect_returns} such moves. It is "
+        "{subject} moved {suspect_move:+.0%} on {suspect_date} (days with such a move: {suspect_returns}). It is "
         "used as it stands. For a split, add to corporate_actions: {suspect_date},{subject},split,RATIO. For an "
         "error, add to price_edits: {suspect_date},{subject},drop_return,,REASON",
         "suspect_date",
@@ -107,7 +107,7 @@ CHECKS = (
         "warning",
         "duplicate_summary",
         "conflicts",
-        "{input_table} has rows that disagree about {subject} on {conflicts} days, which count as missing. "
+        "{input_table} has rows that disagree about {subject} (days: {conflicts}), which count as missing. "
         "The latest is {date}, in {places}. Keep the right one.",
         "date",
     ),
@@ -116,6 +116,6 @@ CHECKS = (
         "info",
         "duplicate_summary",
         "repeats",
-        "{input_table} repeats {subject} on {repeats} days. Each counts once.",
+        "{input_table} repeats {subject} (days: {repeats}). Each counts once.",
     ),
 )

@@ -42,9 +42,7 @@ def run_gate(summaries: Mapping[str, pa.Table], run_id: str) -> pa.Table:
             if not result.success and not rows:
                 raise RuntimeError(f"The check {check.name} could not be run: {result.exception_info}")
             failed = summary.take(pa.array(rows, pa.int64())).to_pylist()
-            findings += [_finding(check, row) for row in failed] or [
-                {"check_name": check.name, "severity": "passed"}
-            ]
+            findings += [_finding(check, row) for row in failed] or [{"check_name": check.name, "severity": "passed"}]
     table = pa.Table.from_pylist(findings, _FINDINGS)
     return table.append_column("run_id", pa.repeat(run_id, len(table)))
 

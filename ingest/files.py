@@ -37,9 +37,7 @@ def read_cells(path: Path, label: str) -> Cells:
         content = path.read_bytes()
         return _csv(_as_utf8(gzip.decompress(content) if name.endswith(".gz") else content, label), label)
     except (OSError, EOFError, zlib.error, csv.Error, pa.ArrowException) as error:
-        raise InputError(
-            f"{label} cannot be read: {error}. Check the path, or export the file again."
-        ) from None
+        raise InputError(f"{label} cannot be read: {error}. Check the path, or export the file again.") from None
 
 
 def _parquet(path: Path) -> Cells:
@@ -68,9 +66,7 @@ def _csv(content: bytes, label: str) -> Cells:
     if header is None:
         raise InputError(f"{label} is empty. Give it a header row, or remove it.")
     if len(header) == 1 and any(separator in header[0] for separator in ";\t|"):
-        raise InputError(
-            f"{label}, row {lines.line_num}: the columns are not separated by commas. Save it as CSV."
-        )
+        raise InputError(f"{label}, row {lines.line_num}: the columns are not separated by commas. Save it as CSV.")
 
     ragged: list[arrow_csv.InvalidRow] = []
 
@@ -84,9 +80,7 @@ def _csv(content: bytes, label: str) -> Cells:
             pa.BufferReader(content.rstrip() + b"\n"),
             # Only a single thread knows the number of a bad row.
             arrow_csv.ReadOptions(column_names=names, skip_rows=lines.line_num - 1, use_threads=False),
-            arrow_csv.ParseOptions(
-                ignore_empty_lines=False, newlines_in_values=True, invalid_row_handler=refuse
-            ),
+            arrow_csv.ParseOptions(ignore_empty_lines=False, newlines_in_values=True, invalid_row_handler=refuse),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
     except pa.ArrowInvalid:

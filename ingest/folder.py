@@ -17,6 +17,8 @@ from tailhouse.ingest.settings import Settings, read_settings
 from tailhouse.ingest.tables import TABLES, Table
 
 SIMULATED_MARKER = "SIMULATED.txt"
+# Tables of products that are not margined. They are no misspelling of another table.
+_UNUSED_TABLES = ("futures_prices", "treasuries", "contracts")
 
 
 def new_run_id() -> str:
@@ -55,15 +57,11 @@ def load_folder(
     _store_settings(connection, settings, run_id)
 
 
-def load_table(
-    connection: duckdb.DuckDBPyConnection, table: Table, files: Mapping[str, Path]
-) -> list[tuple[str, ...]]:
+def load_table(connection: duckdb.DuckDBPyConnection, table: Table, files: Mapping[str, Path]) -> list[tuple[str, ...]]:
     """Make `input.<table>` from files, each under the label that messages give it. Returns notes."""
     columns = ", ".join(f'"{column.name}" {SQL_TYPES.get(column.kind, "text")}' for column in table.columns)
     connection.execute("create schema if not exists input")
-    connection.execute(
-        f"create or replace table input.{table.name} ({columns}, source_file text, source_row bigint)"
-    )
+    connection.execute(f"create or replace table input.{table.name} ({columns}, source_file text, source_row bigint)")
     notes: list[tuple[str, ...]] = []
     for label, path in files.items():
         if ignored := read_file(connection, table, path, label):
@@ -88,26 +86,20 @@ def _find_files(folder: Path) -> tuple[dict[str, dict[str, Path]], list[tuple[st
                 relative = path.relative_to(folder)
                 if not path.is_dir() and all(_is_visible(Path(part)) for part in relative.parts):
                     if not path.name.lower().endswith(SUFFIXES):
-                        raise InputError(
-                            f"{relative} is not CSV or Parquet. Convert it, or move it out of {name}/."
-                        )
+                        raise InputError(f"{relative} is not CSV or Parquet. Convert it, or move it out of {name}/.")
                     files[name][relative.as_posix()] = path
         elif name in TABLES and suffix:
             if twins := [label for label in files[name] if "/" not in label]:
-                raise InputError(
-                    f"{twins[0]} and {entry.name} are both {name}. Keep one, or put both in {name}/."
-                )
+                raise InputError(f"{twins[0]} and {entry.name} are both {name}. Keep one, or put both in {name}/.")
             files[name][entry.name] = entry
-        elif (
-            nearest := difflib.get_close_matches(entry.name.lower().split(".")[0], TABLES, n=1, cutoff=0.75)
-        ) or suffix:
-            advice = (
-                f" If it is {nearest[0]}, name it {nearest[0]}.csv or move it into {nearest[0]}/."
-                if nearest
-                else ""
-            )
-            severity = "warning" if nearest else "info"
-            notes.append(("ignored_file", severity, entry.name, f"{entry.name} was not read.{advice}"))
+        elif suffix or entry.is_dir():
+            is_unused = name in _UNUSED_TABLES
+            nearest = [] if is_unused else difflib.get_close_matches(name, TABLES, n=1, cutoff=0.75)
+            if nearest:
+                advice = f"If it holds {nearest[0]}, rename it or move it into {nearest[0]}/."
+                notes.append(("ignored_file", "warning", entry.name, f"{entry.name} was not read. {advice}"))
+            elif suffix:
+                notes.append(("ignored_file", "info", entry.name, f"{entry.name} was not read."))
     return files, notes
 
 
@@ -124,9 +116,7 @@ def _store_settings(connection: duckdb.DuckDBPyConnection, settings: Settings, r
         try:
             Settings(as_of=values["as_of"])
         except ValueError:
-            raise InputError(
-                f"The latest date in prices is {values['as_of']}. Mend it, or give --as-of."
-            ) from None
+            raise InputError(f"The latest date in prices is {values['as_of']}. Mend it, or give --as-of.") from None
     connection.register("chosen", pa.Table.from_pylist([values]))
     connection.execute("create or replace table input.settings as select * from chosen")
     connection.unregister("chosen")

@@ -59,9 +59,7 @@ def _prepare(column: Column, cells: Cells, place: int, label: str) -> pa.Array:
     try:
         text = pc.utf8_trim_whitespace(array.cast(pa.string()))
     except pa.ArrowException:
-        raise InputError(
-            f"{label}: {column.name} holds {array.type}. Store it as text, numbers or dates."
-        ) from None
+        raise InputError(f"{label}: {column.name} holds {array.type}. Store it as text, numbers or dates.") from None
     text = pc.if_else(pc.equal(text, ""), None, text)
     if column.kind != "symbol":
         return text
@@ -110,9 +108,7 @@ def _insert(
     first_faults = connection.execute(f"select {', '.join(faults)} from cells where {filled}").fetchall()[0]
     if bad := [(row, n) for n, row in enumerate(first_faults) if row is not None]:
         row, n = min(bad)
-        cell = connection.execute(
-            f'select "{given[n].name}" from cells where source_row = ?', [row]
-        ).fetchall()[0][0]
+        cell = connection.execute(f'select "{given[n].name}" from cells where source_row = ?', [row]).fetchall()[0][0]
         raise InputError(f"{label}, row {row}: {_explain(given[n], cell)}")
 
     selected = ", ".join(f'{value} as "{name}"' for name, value in values.items())
@@ -135,9 +131,7 @@ def check_rows(connection: duckdb.DuckDBPyConnection, table: Table) -> None:
     """Refuse a row whose cells contradict each other, or another row with its key."""
     source = f"select source_file || ', row ' || source_row from input.{table.name}"
     for name, condition, message in ROW_RULES:
-        if name == table.name and (
-            found := connection.execute(f"{source} where {condition} limit 1").fetchall()
-        ):
+        if name == table.name and (found := connection.execute(f"{source} where {condition} limit 1").fetchall()):
             raise InputError(f"{found[0][0]}: {message}")
     if table.key:
         key = ", ".join(f'"{name}"' for name in table.key)

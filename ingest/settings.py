@@ -39,9 +39,7 @@ class Settings(BaseModel):
     max_shape: float = _setting(100.0, "Greatest NRIG shape", le=1000)
     short_floor_years: float = _setting(5.0, "A floor on less history than this is a warning", ge=0)
     copula_days: int = _setting(500, "Business days in the copula", ge=50, le=2520)
-    latest_days: int = _setting(
-        5, "Latest returns, which none may miss and the copula leaves out", ge=1, le=50
-    )
+    latest_days: int = _setting(5, "Latest returns, which none may miss and the copula leaves out", ge=1, le=50)
     max_missing_share: float = _setting(0.2, "Share of the copula's days that may be missing", ge=0, le=0.9)
     min_overlap_days: int = _setting(20, "Fewest common days on which a correlation is measured", ge=5)
     min_stocks: int = _setting(20, "Fewest stocks from which a default is estimated", ge=1)
@@ -66,9 +64,7 @@ class Settings(BaseModel):
     vvix_multiple: float = _setting(1.6, "S&P volatility of volatility over damped VVIX", gt=0, le=10)
     vvix_days: int = _setting(20, "Days over which VVIX is averaged", ge=1)
     sp500_vol_of_vol: float = _setting(1.45, "S&P volatility of volatility without VVIX", gt=0, le=10)
-    sp500_vol_correlation: float = _setting(
-        -0.8, "Of S&P volatility with the index, without VIX", ge=-1, le=1
-    )
+    sp500_vol_correlation: float = _setting(-0.8, "Of S&P volatility with the index, without VIX", ge=-1, le=1)
     atm_to_vix: float = _setting(0.85, "One-month S&P volatility over VIX, without a chain", gt=0, le=2)
     inverse_correlation: float = _setting(-0.5, "Below this with the market, a fund is inverse", ge=-1, le=0)
     vol_shock_degrees: float = _setting(4.0, "Degrees of freedom of volatility shocks", gt=2, le=1000)
@@ -108,9 +104,7 @@ def read_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
         try:
             stored = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         except (tomllib.TOMLDecodeError, UnicodeDecodeError, OSError) as error:
-            raise InputError(
-                f"{FILE_NAME}: {error}. Write each setting as `key = value`, in UTF-8."
-            ) from None
+            raise InputError(f"{FILE_NAME}: {error}. Write each setting as `key = value`, in UTF-8.") from None
     try:
         return Settings(**{**stored, **overrides})
     except ValidationError as error:

@@ -26,18 +26,14 @@ app = typer.Typer(
 
 Warehouse = Annotated[Path, typer.Option(metavar="DIR", help="Where runs are kept.")]
 Style = Annotated[Format, typer.Option("--format", help="How rows are printed.")]
-Assignments = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a setting.")
-]
+Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a setting.")]
 DEFAULT_WAREHOUSE = Path("warehouse")
 
 
 @app.command()
 def run(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of input tables.")],
-    as_of: Annotated[
-        str | None, typer.Option(metavar="DATE", help="The day to margin, as 2024-01-31.")
-    ] = None,
+    as_of: Annotated[str | None, typer.Option(metavar="DATE", help="The day to margin, as 2024-01-31.")] = None,
     positions: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Replace the folder's positions.")
     ] = None,
@@ -120,9 +116,7 @@ def read(
 @app.command()
 def sql(
     query: Annotated[str, typer.Argument(metavar="QUERY")],
-    run_id: Annotated[
-        str | None, typer.Option("--run", metavar="ID", help="A run other than the latest.")
-    ] = None,
+    run_id: Annotated[str | None, typer.Option("--run", metavar="ID", help="A run other than the latest.")] = None,
     warehouse: Warehouse = DEFAULT_WAREHOUSE,
     style: Style = Format.TABLE,
 ) -> None:

@@ -54,11 +54,7 @@ def _for_json(value: Any) -> Any:
 
 def _for_csv(value: Any) -> Any:
     """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
-    return (
-        "'" + value
-        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-        else value
-    )
+    return "'" + value if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
 
 
 def _print_table(columns: Sequence[str], rows: Rows, group_digits: bool) -> None:
@@ -66,9 +62,7 @@ def _print_table(columns: Sequence[str], rows: Rows, group_digits: bool) -> None
     texts = []
     for n, name in enumerate(columns):
         values = [row[n] for row in rows]
-        is_number = any(
-            isinstance(value, int | float | Decimal) and not isinstance(value, bool) for value in values
-        )
+        is_number = any(isinstance(value, int | float | Decimal) and not isinstance(value, bool) for value in values)
         table.add_column(Text(printable(name)), justify="right" if is_number else "left", overflow="fold")
         texts.append([Text(printable(_for_table(value, group_digits))) for value in values])
     for cells in zip(*texts, strict=True):

@@ -21,9 +21,7 @@ def new_run(warehouse: Path, run_id: str) -> Iterator[Path]:
     try:
         building.mkdir(parents=True)
     except OSError as error:
-        raise InputError(
-            f"Cannot write to {warehouse}: {error.strerror}. Give another --warehouse."
-        ) from None
+        raise InputError(f"Cannot write to {warehouse}: {error.strerror}. Give another --warehouse.") from None
     try:
         yield building
         building.rename(warehouse / "runs" / run_id)

@@ -26,16 +26,12 @@ def findings(database: Path) -> list[str]:
             "select check_name, list(message order by subject) from data_quality "
             "where severity = 'warning' and is_held group by all order by all"
         ).fetchall()
-        incomplete = connection.execute(
-            "select account, reason from margin where status <> 'ok' order by 1"
-        ).fetchall()
+        incomplete = connection.execute("select account, reason from margin where status <> 'ok' order by 1").fetchall()
     lines = []
     for check, messages in checks:
         lines += [f"warning: {message}" for message in messages[:_WARNINGS_A_CHECK]]
         if len(messages) > _WARNINGS_A_CHECK:
-            lines.append(
-                f"warning: {len(messages) - _WARNINGS_A_CHECK} more of {check} are in the table data_quality."
-            )
+            lines.append(f"warning: {len(messages) - _WARNINGS_A_CHECK} more of {check} are in the table data_quality.")
     return lines + [f"error: {account} has no margin. {reason}" for account, reason in incomplete]
 
 

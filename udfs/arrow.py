@@ -49,9 +49,7 @@ def sql_type(annotation: Any) -> str:
     if kind in _ARRAYS or get_origin(kind) is list:
         return sql_type(_ARRAYS.get(kind) or get_args(kind)[0]) + "[]"
     is_list = issubclass(kind, Columns)
-    members = (
-        f'"{name}" {sql_type(_ARRAYS[field] if is_list else field)}' for name, field in _fields(kind).items()
-    )
+    members = (f'"{name}" {sql_type(_ARRAYS[field] if is_list else field)}' for name, field in _fields(kind).items())
     return f"STRUCT({', '.join(members)})" + "[]" * is_list
 
 

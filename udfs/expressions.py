@@ -10,9 +10,7 @@ def tail_measures() -> ir.Table:
     The tail is the worst (1 - level) of the scenarios, rounded down to a whole number. The tolerance is there
     because 10,000 * (1 - 0.99) is not exactly 100 in floating point.
     """
-    simulated = ibis.table(
-        {"account": "string", "level": "float64", "pnl": "array<float64>"}, name="simulated"
-    )
+    simulated = ibis.table({"account": "string", "level": "float64", "pnl": "array<float64>"}, name="simulated")
     count = ibis.greatest((simulated.pnl.length() * (1 - simulated.level) + 1e-6).floor(), 1)
     tails = simulated.select("account", "level", worst=simulated.pnl.sort()[:count])
     return tails.select("account", "level", var=0 - tails.worst.maxs(), es=0 - tails.worst.means())

@@ -3,7 +3,8 @@
 
     A contract pays on `units` of the underlying. Its quoted price and strike are per 1 / multiplier of a
     contract, so unit_strike and a price times multiplier / units are per unit of the underlying.
-    expiry_day is the day of the horizon on which it settles, and NULL if it outlives the horizon.
+    expiry_day is the day of the horizon on which it settles, and -1 if it outlives the horizon. It is not NULL
+    there, because DuckDB 1.5 can lose rows when `is distinct from` filters a CTE that is read twice.
 #}
 {% macro option_terms(symbols) %}
     with parsed as (
@@ -51,6 +52,7 @@
             when termed.expiry < horizon.day_1 then 0
             when termed.expiry < horizon.day_2 then 1
             when termed.expiry < horizon.day_3 then 2
+            else -1
         end as expiry_day
     from termed cross join {{ ref('horizon') }} as horizon
 {% endmacro %}

@@ -33,10 +33,7 @@ def positions(
 ) -> list[tuple[str, str, int, str]]:
     """Account, symbol, quantity and role."""
     held = [("LONG_STOCKS", stock.symbol, round(200_000 / stock.price)) for stock in stocks]
-    held += [
-        ("LONG_SHORT", stock.symbol, (-1) ** n * round(200_000 / stock.price))
-        for n, stock in enumerate(stocks)
-    ]
+    held += [("LONG_SHORT", stock.symbol, (-1) ** n * round(200_000 / stock.price)) for n, stock in enumerate(stocks)]
     held += [
         ("ONE_STOCK", "BIRCH", 40_000),
         ("NEW_LISTING", "SPROUT", 20_000),

@@ -34,18 +34,14 @@ def quotes(chain: Chain, as_of: date, rate: float) -> Iterator[tuple[str, float,
         years = (expiry - as_of).days / DAYS_A_YEAR
         due = [((day - as_of).days - 1, amount) for day, amount in chain.dividends if as_of < day <= expiry]
         times, amounts = np.array(due, float).reshape(-1, 2).T
-        terms = Expiry(
-            years, rate, chain.dividend_yield, chain.is_american, times / DAYS_A_YEAR, amounts.copy()
-        )
+        terms = Expiry(years, rate, chain.dividend_yield, chain.is_american, times / DAYS_A_YEAR, amounts.copy())
         forward, deviation = terms.forward(chain.spot), chain.atm_vol * math.sqrt(years)
         step = chain.strike_step * (1 if years < 0.2 else 2)
         low, high = (round(forward * math.exp(n * deviation) / step) for n in (-3.5, 2.5))
         for strike in step * np.arange(max(low - 1, 1), high + 2):
             # The SSVI smile of Gatheral and Jacquier, which is free of arbitrage.
             x = 0.7 * math.log(strike / forward) / deviation
-            vol = chain.atm_vol * math.sqrt(
-                (1 + chain.skew * x + math.sqrt(x * x + 2 * chain.skew * x + 1)) / 2
-            )
+            vol = chain.atm_vol * math.sqrt((1 + chain.skew * x + math.sqrt(x * x + 2 * chain.skew * x + 1)) / 2)
             for option_type, sign in (("C", 1.0), ("P", -1.0)):
                 value = price(Option(sign, float(strike), vol), terms, chain.spot)
                 half = 0.01 + 0.01 * value

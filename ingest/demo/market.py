@@ -52,17 +52,13 @@ def write_market(folder: Path) -> Path:
         _add_history(random, listing, days, market, prices, actions)
     _add_faults(days, prices, actions)
     quotes = [
-        (AS_OF, *quote)
-        for chain in _chains(vix[-1] / 100, actions)
-        for quote in chains.quotes(chain, AS_OF, RATE)
+        (AS_OF, *quote) for chain in _chains(vix[-1] / 100, actions) for quote in chains.quotes(chain, AS_OF, RATE)
     ]
     positions = books.positions(random, stocks, [quote[1] for quote in quotes if quote[2] > 0])
     # One crossed quote.
     quotes[20] = (*quotes[20][:2], quotes[20][3], quotes[20][2], 0)
 
-    _write(
-        folder / "prices.csv", "date,symbol,close,volume", sorted(prices, key=lambda row: (row[1], row[0]))
-    )
+    _write(folder / "prices.csv", "date,symbol,close,volume", sorted(prices, key=lambda row: (row[1], row[0])))
     _write(folder / "corporate_actions.csv", "ex_date,symbol,kind,amount", sorted(actions))
     _write(folder / "option_quotes.csv", "date,symbol,bid,ask,volume", quotes)
     _write(folder / "positions.csv", "account,symbol,quantity,role", positions)
@@ -128,16 +124,12 @@ def _chains(vix: float, actions: Rows) -> list[chains.Chain]:
     months, index_vol = (books.JULY, books.SEPTEMBER, books.DECEMBER), 0.88 * vix
     listed = [chains.Chain("SPX", 6000, index_vol, 50, months, False, dividend_yield=0.013, skew=-0.75)]
     for listing in (*_OPTIONABLE, _SPY):
-        paid = [
-            (day, amount) for day, symbol, kind, amount in actions if symbol == listing.symbol and day > AS_OF
-        ]
+        paid = [(day, amount) for day, symbol, kind, amount in actions if symbol == listing.symbol and day > AS_OF]
         paid += [(day + timedelta(weeks=13), amount) for day, amount in paid]
         vol = math.hypot(listing.beta * index_vol, listing.own_vol)
         step, skew = (10, -0.75) if listing is _SPY else (2.5 if listing.price < 150 else 5, -0.35)
         listed.append(
-            chains.Chain(
-                listing.symbol, listing.price, vol, step, (books.MONDAY, *months[:2]), True, paid, skew=skew
-            )
+            chains.Chain(listing.symbol, listing.price, vol, step, (books.MONDAY, *months[:2]), True, paid, skew=skew)
         )
     return listed
 

@@ -32,9 +32,7 @@ def option_of(sign, spot, strike, vol, days, rate=0.0, borrow=0.0, dividends=(),
         engine = ql.AnalyticDividendEuropeanEngine(process, schedule)
     elif dividends:
         fd = ql.FdBlackScholesVanillaEngine
-        engine = fd(
-            process, schedule, 1500, 300, 0, ql.FdmSchemeDesc.Douglas(), False, -ql.nullDouble(), fd.Escrowed
-        )
+        engine = fd(process, schedule, 1500, 300, 0, ql.FdmSchemeDesc.Douglas(), False, -ql.nullDouble(), fd.Escrowed)
     else:
         engine = ql.QdFpAmericanEngine(process, ql.QdFpAmericanEngine.highPrecisionScheme())
     option.setPricingEngine(engine)

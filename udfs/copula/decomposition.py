@@ -22,6 +22,4 @@ def decompose(scores: list[Floats], leading: int) -> list[Component]:
         return []
     vectors, values, _ = np.linalg.svd(np.array(scores), full_matrices=False)
     loadings = vectors * values * np.where(vectors.sum(axis=0) < 0, -1, 1)
-    return [
-        Component(value, loadings[:, n] if n < leading else np.empty(0)) for n, value in enumerate(values)
-    ]
+    return [Component(value, loadings[:, n] if n < leading else np.empty(0)) for n, value in enumerate(values)]

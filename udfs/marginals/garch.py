@@ -4,12 +4,12 @@ The fit is Newton's method on the Gaussian likelihood, in the parameters (omega,
 for which all limits but one are plain lower bounds.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats, kernel, summing
+from tailhouse.udfs.elementary import log
 from tailhouse.udfs.marginals.newton import constrained_step
 
 _SHORT_SERIES = 1000
@@ -29,7 +29,8 @@ class Garch(NamedTuple):
 @kernel
 def next_variance(fit: Garch, variance: Floats | float, returns: Floats | float) -> Floats | float:
     """Daily variance one step on: omega + (alpha + gamma 1[r < 0]) r^2 + beta h."""
-    return fit.omega + (fit.alpha + fit.gamma * (returns < 0)) * returns**2 + fit.beta * variance
+    reaction: Floats | float = fit.alpha + fit.gamma * (returns < 0)
+    return fit.omega + reaction * returns**2 + fit.beta * variance
 
 
 @kernel
@@ -65,16 +66,14 @@ def fit_garch(returns: Floats, asymmetric: bool = True) -> Garch:
 
 
 @kernel
-def _descend(
-    point: Floats, rises: Floats, falls: Floats, limits: Floats, least: Floats
-) -> tuple[Floats, float]:
+def _descend(point: Floats, rises: Floats, falls: Floats, limits: Floats, least: Floats) -> tuple[Floats, float]:
     """The local minimum of the loss below `point`, subject to limits @ point >= least."""
-    loss, gradient, hessian, information = _loss(point, rises, falls)
+    loss, gradient, hessians = _loss(point, rises, falls)
     for _ in range(200):
         slack = np.sum(limits * point, axis=1) - least
-        step = constrained_step(gradient, hessian, limits, slack)
+        step = constrained_step(gradient, hessians[0], limits, slack)
         if np.isnan(step[0]):
-            step = constrained_step(gradient, information, limits, slack)
+            step = constrained_step(gradient, hessians[1], limits, slack)
         promised = -np.sum(gradient * step)
         if not promised > 1e-11:
             break
@@ -87,59 +86,56 @@ def _descend(
         else:
             break
         point = trial
-        loss, gradient, hessian, information = at_trial
+        loss, gradient, hessians = at_trial
         if promised < 1e-6:
             break
     return point, loss
 
 
-@kernel
-def _loss(point: Floats, rises: Floats, falls: Floats) -> tuple[float, Floats, Floats, Floats]:
-    """sum(ln h + r^2 / h), with its gradient, its Hessian, and the Hessian's expectation.
+@summing
+def _loss(point: Floats, rises: Floats, falls: Floats) -> tuple[float, Floats, Floats]:
+    """sum(ln h + r^2 / h), its gradient, and its Hessian above that Hessian's expectation.
 
-    d holds the derivatives of h. Every second derivative of h involves beta; e holds those.
-    Scalars, not arrays, keep the whole pass in registers.
+    Each sum is a loop of its own, which the compiler can vectorise.
     """
-    omega, up, down, beta = point
-    h, product, loss = 1.0, 1.0, 0.0
-    d0 = d1 = d2 = d3 = e0 = e1 = e2 = e3 = g0 = g1 = g2 = g3 = 0.0
-    terms = np.empty((6, len(rises)))
-    c0 = c1 = c2 = c3 = 0.0
-    for day in range(len(rises)):
-        inverse = 1 / h
+    paths, days = _recursions(point, rises, falls), len(rises)
+    slope, observed, expected = np.empty(days), np.empty(days), np.empty(days)
+    loss = 0.0
+    for day in range(days):
+        inverse = 1 / paths[8, day]
         ratio = (rises[day] + falls[day]) * inverse
-        loss += ratio
-        product *= h
-        if day & 15 == 15:
-            loss += math.log(product)
-            product = 1.0
-        slope = (1 - ratio) * inverse
-        g0, g1, g2, g3 = g0 + slope * d0, g1 + slope * d1, g2 + slope * d2, g3 + slope * d3
-        c0, c1, c2, c3 = c0 + slope * e0, c1 + slope * e1, c2 + slope * e2, c3 + slope * e3
-        terms[0, day], terms[1, day], terms[2, day], terms[3, day] = d0, d1, d2, d3
-        terms[4, day], terms[5, day] = inverse * inverse, 2 * ratio - 1
+        loss += log(paths[8, day]) + ratio
+        slope[day], expected[day] = (1 - ratio) * inverse, inverse * inverse
+        observed[day] = (2 * ratio - 1) * inverse * inverse
+
+    gradient, hessians = np.empty(4), np.empty((2, 4, 4))
+    for i in range(4):
+        first = second = 0.0
+        for day in range(days):
+            first += slope[day] * paths[i, day]
+            second += slope[day] * paths[4 + i, day]
+        gradient[i] = first
+        for j in range(i, 4):
+            # The small ridge pins a parameter that the series says nothing about.
+            exact = mean = 1e-9 if i == j else 0.0
+            for day in range(days):
+                exact += paths[i, day] * paths[j, day] * observed[day]
+                mean += paths[i, day] * paths[j, day] * expected[day]
+            hessians[0, i, j] = hessians[0, j, i] = exact + (second if j == 3 else 0.0)
+            hessians[1, i, j] = hessians[1, j, i] = mean
+    return loss, gradient, hessians
+
+
+@kernel
+def _recursions(point: Floats, rises: Floats, falls: Floats) -> Floats:
+    """By day: the four derivatives d of h, the derivatives e of those in beta (the others are zero), and h."""
+    omega, up, down, beta = point
+    paths, h = np.empty((9, len(rises))), 1.0
+    d0 = d1 = d2 = d3 = e0 = e1 = e2 = e3 = 0.0
+    for day in range(len(rises)):
+        paths[0, day], paths[1, day], paths[2, day], paths[3, day] = d0, d1, d2, d3
+        paths[4, day], paths[5, day], paths[6, day], paths[7, day], paths[8, day] = e0, e1, e2, e3, h
         e0, e1, e2, e3 = d0 + beta * e0, d1 + beta * e1, d2 + beta * e2, 2 * d3 + beta * e3
         d0, d1, d2, d3 = 1 + beta * d0, rises[day] + beta * d1, falls[day] + beta * d2, h + beta * d3
         h = omega + up * rises[day] + down * falls[day] + beta * h
-
-    hessian, information = _outer_products(terms)
-    for i, curvature in enumerate((c0, c1, c2, c3)):
-        hessian[i, 3] = hessian[3, i] = hessian[i, 3] + curvature
-    return loss + math.log(product), np.array([g0, g1, g2, g3]), hessian, information
-
-
-@summing
-def _outer_products(terms: Floats) -> tuple[Floats, Floats]:
-    """Sums over days of d d' (2 r^2 / h - 1) / h^2 and of d d' / h^2."""
-    observed, expected = np.empty((4, 4)), np.empty((4, 4))
-    for i in range(4):
-        for j in range(i + 1):
-            # The small ridge pins a parameter that the series says nothing about.
-            first = second = 1e-9 if i == j else 0.0
-            for day in range(terms.shape[1]):
-                term = terms[i, day] * terms[j, day] * terms[4, day]
-                first += term * terms[5, day]
-                second += term
-            observed[i, j] = observed[j, i] = first
-            expected[i, j] = expected[j, i] = second
-    return observed, expected
+    return paths

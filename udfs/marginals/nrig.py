@@ -75,9 +75,7 @@ def _interpolate(points: Floats, knots: Floats, values: Floats, first: Floats, s
         width = knots[i + 1] - knots[i]
         t = min(max((point - knots[i]) / width, 0.0), 1.0)
         s = 1 - t
-        left = values[i] * (1 + 3 * t + 6 * t * t) + width * t * (
-            first[i] * (1 + 3 * t) + width * t * second[i] / 2
-        )
+        left = values[i] * (1 + 3 * t + 6 * t * t) + width * t * (first[i] * (1 + 3 * t) + width * t * second[i] / 2)
         right = values[i + 1] * (1 + 3 * s + 6 * s * s) - width * s * (
             first[i + 1] * (1 + 3 * s) - width * s * second[i + 1] / 2
         )

@@ -37,9 +37,7 @@ def _time_value(forward: float, strike: float, deviation: float, upper: float) -
 
 
 @kernel
-def black(
-    sign: float, forwards: Floats, strike: float, vols: Floats, years: float, discount: float
-) -> Floats:
+def black(sign: float, forwards: Floats, strike: float, vols: Floats, years: float, discount: float) -> Floats:
     """One European option at many forwards and volatilities: discount * sign (F N(sign d1) - K N(sign d2))."""
     prices, root = np.empty(len(forwards)), math.sqrt(years)
     # Two short loops overlap in the processor far better than one long chain of dependent steps.

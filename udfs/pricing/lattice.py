@@ -121,9 +121,7 @@ def _roll_back(
 
 
 @kernel
-def _add_choice(
-    values: Floats, prices: Floats, count: int, shares: float, cash: float, root_steps: float
-) -> None:
+def _add_choice(values: Floats, prices: Floats, count: int, shares: float, cash: float, root_steps: float) -> None:
     """Add the worth of choosing, a step or two later, to take shares * price + cash instead.
 
     The gain g from exercise is nearly linear over so short a wait, so the choice is worth

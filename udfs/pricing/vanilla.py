@@ -80,9 +80,7 @@ def greeks(option: Option, expiry: Expiry, spot: float) -> Greeks:
         below, at, above = _premium(option, expiry, spot, spot + bump * np.array([-1, 0, 1]), option.vol)
         result.delta += (above - below) / (2 * bump)
         result.gamma += (above - 2 * at + below) / bump**2
-        calm, wild = (
-            _premium(option, expiry, spot, np.array([spot]), option.vol * n)[0] for n in (0.97, 1.03)
-        )
+        calm, wild = (_premium(option, expiry, spot, np.array([spot]), option.vol * n)[0] for n in (0.97, 1.03))
         result.vega += (wild - calm) / (0.06 * option.vol) / 100
     return result
 

@@ -33,10 +33,9 @@ def scenario_premiums(
         """Premiums as a share of price plus strike, which stays bounded however far the grid reaches."""
         node_vols = np.exp(low_vol + nodes * vol_range)
         logs = np.clip(np.outer(node_vols, distance_grid), -_FARTHEST, _FARTHEST) + np.log(strike)
-        rows = [
-            premiums(sign, strike, vol, expiry, steps, anchor, logs[n]) for n, vol in enumerate(node_vols)
-        ]
-        return np.array(rows) / (np.exp(logs) + strike)
+        rows = [premiums(sign, strike, vol, expiry, steps, anchor, logs[n]) for n, vol in enumerate(node_vols)]
+        shares: Floats = np.array(rows) / (np.exp(logs) + strike)
+        return shares
 
     nodes = _chebyshev(_FIRST_TREES)
     at_nodes = trees(nodes)

@@ -20,9 +20,7 @@ _MONEYNESS = _SQUASH * _SQUASHED / (1 - np.abs(_SQUASHED))
 class ShockedSmile:
     """Today's smile for `years`, carried to the scenarios' `forwards` when `shocks.elapsed` has passed."""
 
-    def __init__(
-        self, smile: Smile, years: float, forward: float, forwards: Floats, shocks: SurfaceShocks
-    ) -> None:
+    def __init__(self, smile: Smile, years: float, forward: float, forwards: Floats, shocks: SurfaceShocks) -> None:
         left = years - shocks.elapsed
         self._settings, self._forward, self._log_forwards = shocks.settings, forward, np.log(forwards)
         self._deviation = smile.atm_vol * math.sqrt(years)

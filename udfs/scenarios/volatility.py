@@ -18,9 +18,7 @@ from tailhouse.udfs.pricing.expiry import BUSINESS_DAYS_A_YEAR, DAYS_A_YEAR
 
 MONTH = 30 / DAYS_A_YEAR
 _KEY_TENORS = np.array([0.25, 0.5, 1.0, 2.0])
-_RESIDUAL_CORRELATION = np.sqrt(
-    np.minimum.outer(_KEY_TENORS, _KEY_TENORS) / np.maximum.outer(_KEY_TENORS, _KEY_TENORS)
-)
+_RESIDUAL_CORRELATION = np.sqrt(np.minimum.outer(_KEY_TENORS, _KEY_TENORS) / np.maximum.outer(_KEY_TENORS, _KEY_TENORS))
 
 
 @dataclass
@@ -89,22 +87,14 @@ class SurfaceShocks:
         normal = draws.follow(anchor_normal, model.correlation, model.factor, simulation)
         odds = draws.log_odds(normal, simulation)
         shocks = skewed_t.quantile(odds, settings.vol_shock_degrees, settings.vol_shock_skew)
-        level = (
-            model.vol_of_vol
-            / math.sqrt(BUSINESS_DAYS_A_YEAR)
-            * (shocks + draws.second_day(shocks, simulation))
-        )
+        level = model.vol_of_vol / math.sqrt(BUSINESS_DAYS_A_YEAR) * (shocks + draws.second_day(shocks, simulation))
         self.level = np.clip(level, -settings.vol_shock_limit, settings.vol_shock_limit)
 
         self.atm_vol = float(model.atm_curve.vol(np.array([MONTH]))[0])
-        decay = settings.vol_decay - settings.vol_decay_slope * math.log(
-            self.atm_vol / settings.vol_decay_anchor
-        )
+        decay = settings.vol_decay - settings.vol_decay_slope * math.log(self.atm_vol / settings.vol_decay_anchor)
         self.decay = min(max(decay, settings.min_vol_decay), settings.max_vol_decay)
         # Forward variance is shocked in pieces: one to the end of the flat part, then each a fifth longer.
-        self._ends = np.concatenate(
-            [[0.0], settings.vol_decay_flat_days / DAYS_A_YEAR * 1.2 ** np.arange(32)]
-        )
+        self._ends = np.concatenate([[0.0], settings.vol_decay_flat_days / DAYS_A_YEAR * 1.2 ** np.arange(32)])
 
     def tenor_weight(self, years: Floats | float) -> Floats:
         """(t / 30 days)^-a, flat at the short end. It is the mean of g from now to t."""
@@ -127,9 +117,7 @@ class SurfaceShocks:
     @cached_property
     def _multipliers(self) -> Floats:
         """xi' / xi, one row for each piece."""
-        integrals = np.column_stack(
-            [self._ends * self.tenor_weight(self._ends), _residual_integrals(self._ends)]
-        )
+        integrals = np.column_stack([self._ends * self.tenor_weight(self._ends), _residual_integrals(self._ends)])
         weights = np.diff(integrals, axis=0) / np.diff(self._ends)[:, None]
         shocks = np.vstack([self.level, self._term_residuals()])
         # A t4 residual has no bound of its own, and its exponential no mean.
@@ -157,13 +145,12 @@ def _residual_integrals(years: Floats) -> Floats:
     """
     inside = np.minimum(years, _KEY_TENORS[-1])
     columns = [np.interp(inside, [MONTH, *_KEY_TENORS], [0, *unit]) for unit in np.diag(_KEY_TENORS)]
-    return np.column_stack(columns) * np.maximum(years / _KEY_TENORS[-1], 1)[:, None]
+    weights: Floats = np.column_stack(columns) * np.maximum(years / _KEY_TENORS[-1], 1)[:, None]
+    return weights
 
 
 def volatility_scenarios(
     model: VolatilityModel, elapsed: float, simulation: Simulation, settings: VolatilitySettings
 ) -> VolatilityScenarios:
-    shocks = SurfaceShocks(
-        model, draws.factor_normal(model.anchor, simulation), elapsed, simulation, settings
-    )
+    shocks = SurfaceShocks(model, draws.factor_normal(model.anchor, simulation), elapsed, simulation, settings)
     return VolatilityScenarios(shocks.level, shocks.atm_vol * shocks.atm_ratio(MONTH), shocks.skew)

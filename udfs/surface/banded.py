@@ -70,9 +70,7 @@ def least_change(size: int, starts: Ints, rows: Floats, least: Floats, prices: F
             changes[n, 0] = rise
             changes[n, 1] = (aim - slack[n] * rise) / multiplier[n] - slack[n]
             changes[n, 2] = (aim + broken[n] * rise) / room - broken[n]
-            fall = max(
-                -rise / multiplier[n], rise / room, -changes[n, 1] / slack[n], -changes[n, 2] / broken[n]
-            )
+            fall = max(-rise / multiplier[n], rise / room, -changes[n, 1] / slack[n], -changes[n, 2] / broken[n])
             length = min(length, 0.99 / max(fall, 0.5))
         for i in range(size):
             x[i] += length * step[i]

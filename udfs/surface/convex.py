@@ -21,9 +21,7 @@ def arbitrage_free(forward: float, strikes: Floats, target: Floats, low: Floats,
     first, last = max(matters.min(initial=money - 2), 0), matters.max(initial=money + 1) + 1
     core = slice(first, last)
     knots = strikes[core]
-    values = _project(
-        forward, knots, np.maximum(target[core], 0.1 * _NEGLIGIBLE * forward), low[core], high[core]
-    )
+    values = _project(forward, knots, np.maximum(target[core], 0.1 * _NEGLIGIBLE * forward), low[core], high[core])
     values = _lower_hull(forward, knots, values)
     left = _power_tail(strikes[:first], knots[:2], values[:2])
     right = _power_tail(strikes[last:], knots[:-3:-1], values[:-3:-1])

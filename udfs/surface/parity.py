@@ -62,9 +62,7 @@ def _solve(quotes: Quotes, expiry: Expiry, known_spot: float, count: int) -> tup
         if math.isnan(known_spot):
             spot = forward / expiry.growth + escrow(expiry, 0.0)
         else:
-            expiry = expiry._replace(
-                borrow=expiry.borrow + math.log(expiry.forward(spot) / forward) / expiry.years
-            )
+            expiry = expiry._replace(borrow=expiry.borrow + math.log(expiry.forward(spot) / forward) / expiry.years)
         if remaining:
             middle = sum(pairs.time_value_bounds(premium, expiry, forward)) / 2
             shared = np.minimum(*np.split(middle, 2))

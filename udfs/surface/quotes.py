@@ -35,6 +35,4 @@ class Quotes(Columns):
     def time_value_bounds(self, premium: Floats, expiry: Expiry, forward: float) -> tuple[Floats, Floats]:
         """Bid and ask as undiscounted European time value, which a call and a put of one strike share."""
         payoffs = self.payoffs(forward)
-        return (self.bid - premium) / expiry.discount - payoffs, (
-            self.ask - premium
-        ) / expiry.discount - payoffs
+        return (self.bid - premium) / expiry.discount - payoffs, (self.ask - premium) / expiry.discount - payoffs

@@ -43,9 +43,7 @@ def smile_at(surface: list[Slice], years: float) -> Smile:
 
     stretched = nearest.smile.log_moneyness * math.sqrt(max(years / nearest.years, 1.0))
     points = np.union1d(stretched, surface[max(later - 1, 0)].smile.log_moneyness)
-    variances = np.maximum.accumulate(
-        [piece.smile.at(points) ** 2 * piece.years for piece in surface[: later + 1]]
-    )
+    variances = np.maximum.accumulate([piece.smile.at(points) ** 2 * piece.years for piece in surface[: later + 1]])
     if years > nearest.years:
         variance = np.maximum(np.interp(points, stretched, nearest.smile.vol) ** 2 * years, variances[-1])
     else:

@@ -51,9 +51,7 @@ def smooth(quotes: Quotes, expiry: Expiry, spot: float, settings: SmoothingSetti
         bids, asks = quotes.time_value_bounds(premium, expiry, forward)
         broken = (asks <= 0) | (bids >= np.minimum(forward, quotes.strike))
         usable = np.isfinite(asks) & ~broken
-        strikes = _with_fillers(
-            forward, quotes.strike, np.where(usable & (bids > 0), (bids + asks) / 2, np.nan)
-        )
+        strikes = _with_fillers(forward, quotes.strike, np.where(usable & (bids > 0), (bids + asks) / 2, np.nan))
         if not len(strikes):
             return None
         low, high = _bands(forward, strikes, quotes, usable, bids, asks)
@@ -76,9 +74,7 @@ def _with_fillers(forward: float, quoted: Floats, middles: Floats) -> Floats:
     known = np.flatnonzero(np.isfinite(deviations))
     if not len(known):
         return np.empty(0)
-    scale = min(
-        np.median(deviations[known[np.argsort(np.abs(quoted[known] - forward), kind="stable")[:3]]]), 1.0
-    )
+    scale = min(np.median(deviations[known[np.argsort(np.abs(quoted[known] - forward), kind="stable")[:3]]]), 1.0)
     taken = np.log(quoted / forward) / scale
     is_clear = np.abs(_FILLERS[:, None] - taken).min(axis=1) > 0.4 * np.gradient(_FILLERS)
     return np.union1d(quoted, forward * np.exp(scale * _FILLERS[is_clear]))

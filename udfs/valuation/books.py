@@ -41,9 +41,7 @@ class BookPnl:
     path: Path
 
 
-def book_pnl(
-    book: Book, close_years: Floats, simulation: Simulation, settings: VolatilitySettings
-) -> BookPnl:
+def book_pnl(book: Book, close_years: Floats, simulation: Simulation, settings: VolatilitySettings) -> BookPnl:
     """`close_years` is the time from today to the closes of days 0, 1 and 2."""
     model, holdings = book.price_model, book.holdings
     normal = factor_normal(model.loading, simulation)

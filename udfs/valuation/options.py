@@ -97,9 +97,7 @@ def _settled(option: Option, held: HeldExpiry, path: Path, basis: float) -> Floa
     return np.where(payoff >= _CENT, option.sign * (shares - option.strike), 0.0)
 
 
-def _exercised_for_dividends(
-    option: Option, held: HeldExpiry, path: Path, basis: float, values: Floats
-) -> Floats:
+def _exercised_for_dividends(option: Option, held: HeldExpiry, path: Path, basis: float, values: Floats) -> Floats:
     """At the close before an ex-date, a call is exercised if that pays more than keeping it through the drop."""
     for day in (1, 0):
         if path.dividends[day] > 0 and not 0 <= held.expiry_day <= day:

@@ -17,11 +17,11 @@ nodes as (
 
 select
     *,
-    {%- for name in ['borrow', 'spread'] %}
-    coalesce(
-        (lead(total_{{ name }}) over by_time - total_{{ name }}) / (lead(years) over by_time - years),
-        total_{{ name }} / greatest(years, 0.25)
-    ) as {{ name }}_slope{{ ',' if not loop.last }}
-    {%- endfor %}
+{%- for name in ['borrow', 'spread'] %}
+coalesce(
+    (lead(total_{{ name }}) over by_time - total_{{ name }}) / (lead(years) over by_time - years),
+    total_{{ name }} / greatest(years, 0.25)
+) as {{ name }}_slope{{ ',' if not loop.last }}
+{%- endfor %}
 from nodes
 window by_time as (partition by underlying order by years)

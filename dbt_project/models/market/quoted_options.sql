@@ -12,7 +12,7 @@ select
     quotes.ask,
     quotes.volume,
     quotes.is_conflict,
-    not terms.lacks_terms and terms.expiry_day is distinct from 0 and terms.unit_strike > 0
+    not terms.lacks_terms and terms.expiry_day <> 0 and terms.unit_strike > 0
     and securities.spot is not null as can_be_priced,
     case
         when terms.lacks_terms then 'adjusted root without terms'

@@ -25,9 +25,11 @@ findings as (
 ),
 
 unheld as (
-    (select symbol from securities union select symbol from quotes)
+    select symbol from securities
+    union
+    select symbol from quotes
     except
-    (select symbol from contracts union select underlying from contracts)
+    select unnest([symbol, underlying]) from contracts
 )
 
 select

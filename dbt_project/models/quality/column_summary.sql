@@ -4,11 +4,11 @@
     ('rates', 'rate_pct'), ('treasury_yields', 'yield_pct'), ('implied_vols', 'vol'),
 ] %}
 {% for table, column in columns %}
-    select
-        '{{ table }}.{{ column }}' as subject,
-        count({{ column }}) as filled,
-        min(source_file) as files
-    from {{ source('input', table) }}
-    having count(*) > 0
-    {{ 'union all' if not loop.last }}
+select
+    '{{ table }}.{{ column }}' as subject,
+    count({{ column }}) as filled,
+    min(source_file) as files
+from {{ source('input', table) }}
+having count(*) > 0
+{{ 'union all' if not loop.last }}
 {% endfor %}

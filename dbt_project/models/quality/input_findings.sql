@@ -50,5 +50,5 @@ select
         '{} quotes on {} were set aside. smoothed_options.set_aside says why.', count(*), options.underlying
     ) as message
 from options left join series on options.symbol = series.symbol
-where options.expiry_day is distinct from 0 and (options.set_aside is not null or series.breaks_bounds is not false)
+where options.expiry_day <> 0 and (options.set_aside is not null or coalesce(series.breaks_bounds, true))
 group by options.underlying

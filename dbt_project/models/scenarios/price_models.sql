@@ -26,7 +26,7 @@ select
     held.underlying,
     struct_pack(
         loading := factors.loading,
-        garch := struct_pack(omega := factors.omega, alpha := factors.alpha, gamma := factors.gamma, beta := factors.beta),
+        garch := struct_pack(factors.omega, factors.alpha, factors.gamma, factors.beta),
         shape := factors.shape,
         forecast_variance := factors.forecast_variance,
         floor_variance := factors.floor_variance,

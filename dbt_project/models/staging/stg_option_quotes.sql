@@ -10,6 +10,6 @@ select
     max(coalesce(quotes.ask, 0)) as ask,
     max(quotes.volume) as volume,
     count(*) as copies,
-    count(distinct (quotes.bid, quotes.ask)) > 1 as is_conflict
+    count(distinct [quotes.bid, quotes.ask]) > 1 as is_conflict
 from quotes inner join settings on quotes.date = settings.as_of
 group by all

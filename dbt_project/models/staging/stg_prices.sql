@@ -41,7 +41,7 @@ select
     if({{ is_positive('merged.volume') }}, merged.volume, null) as volume,
     merged.given_close,
     merged.copies,
-    merged.disagree and edits.new_close is null and edits.drops_price is not true as is_conflict,
+    merged.disagree and edits.new_close is null and not coalesce(edits.drops_price, false) as is_conflict,
     coalesce(edits.drops_price, false) as is_dropped,
     coalesce(edits.drops_return, false) as drops_return
 from merged

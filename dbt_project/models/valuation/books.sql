@@ -41,7 +41,7 @@ held_expiries as (
             struct_pack(
                 terms := expiries.terms,
                 spot := expiries.spot,
-                expiry_day := coalesce(expiries.expiry_day, -1),
+                expiry_day := expiries.expiry_day,
                 settles_at_open := expiries.settles_at_open,
                 is_physical := expiries.is_physical,
                 smile := expiries.smile,

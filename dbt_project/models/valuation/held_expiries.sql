@@ -29,7 +29,7 @@ select
     expiries.is_physical,
     expiries.settles_at_open,
     case
-        when expiries.expiry_day is distinct from 0 then spots.spot
+        when expiries.expiry_day <> 0 then spots.spot
         when expiries.settles_at_open and not expiries.is_physical then coalesce(securities.open_today, spots.close)
         else spots.close
     end as spot,

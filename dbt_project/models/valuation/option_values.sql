@@ -9,7 +9,7 @@ quotes as (select * from {{ ref('quoted_options') }}),
 series as (select * from {{ ref('smoothed_series') }}),
 
 live as (
-    select *, forward_price(terms, spot) as forward from expiries where expiry_day is distinct from 0
+    select *, forward_price(terms, spot) as forward from expiries where expiry_day <> 0
 ),
 
 priced as (

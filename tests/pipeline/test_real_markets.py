@@ -1,0 +1,110 @@
+"""Two real market days, against an independent implementation of the method."""
+
+import shutil
+
+import duckdb
+import numpy as np
+import pytest
+
+SHORTFALLS = {
+    "LONG_100": (384_000, 0.03),
+    "LONG_SHORT": (77_800, 0.03),
+    "ONE_NAME": (520_000, 0.03),
+    "SHORT_BA": (131_400, 0.03),
+    "INDEX_ETF": (134_900, 0.03),
+    "PUT_WRITER": (660_000, 0.15),
+    "LONG_PUTS": (116_000, 0.15),
+    "CONDOR": (45_000, 0.15),
+    "COLLAR": (70_000, 0.15),
+}
+
+
+@pytest.fixture(scope="module")
+def july(replay, shared):
+    return replay(shared / "markets/2019-07-03")
+
+
+def inside_share(run):
+    rows = run.rows("smoothed_options", "bid > 0 and ask >= bid and expiry > (select as_of from settings)")
+    return len(rows), np.mean([row["price"] is not None and row["bid"] <= row["price"] <= row["ask"] for row in rows])
+
+
+def cut_down(shared, tmp_path, where):
+    """The July market with only some of its prices."""
+    source = shared / "markets/2019-07-03"
+    for name in ("positions.csv", "option_quotes.parquet", "rates.csv", "tailhouse.toml"):
+        shutil.copyfile(source / name, tmp_path / name)
+    prices = duckdb.read_parquet(str(source / "prices/*.parquet"), union_by_name=True)
+    prices.filter(where).write_parquet(str(tmp_path / "prices.parquet"))
+    lines = (source / "positions.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "positions.csv").write_text("".join(x for x in lines if x.startswith(("account", "LONG_100", "PUT_W"))))
+    return tmp_path
+
+
+def test_shortfalls_agree_with_the_independent_implementation(replay, shared, tmp_path):
+    source = shared / "markets/2019-07-03"
+    lines = (source / "positions.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "book.csv").write_text("".join(line for line in lines if not line.startswith("MARKET_MAKER")))
+    run, draws = replay(source, [tmp_path / "book.csv"]), []
+    for seed in range(1, 13):
+        draws.append(run.with_seed(seed).by("shortfalls", "account"))
+    for account, (expected, within) in SHORTFALLS.items():
+        assert np.mean([draw[account]["es"] for draw in draws]) == pytest.approx(expected, rel=within), account
+
+
+def test_every_july_account_is_margined(july):
+    assert list(july.column("status").values()) == ["ok"] * 13
+    assert july.column("nav")["LONG_PUTS"] == pytest.approx(178_700, rel=0.002)
+    assert {july.by("risk_factors", "factor")[name]["treatment"] for name in ("DOW", "CTVA", "FOXA")} == {"default"}
+
+
+def test_july_surface_is_inside_the_quotes_and_free_of_arbitrage(july):
+    count, share = inside_share(july)
+    assert count == 13_126
+    assert share >= 0.99
+    rows = july.rows("smoothed_options", "price is not null order by strike")
+    for expiry in july.rows("smoothed_expiries"):
+        chain = [row for row in rows if (row["root"], row["expiry"]) == (expiry["root"], expiry["expiry"])]
+        calls, puts = ({row["strike"]: row["price"] for row in chain if row["option_type"] == kind} for kind in "CP")
+        discount = np.exp(-expiry["terms"]["rate"] * expiry["years"])
+        for sign, curve in ((-1, calls), (1, puts)):
+            slopes = np.diff(list(curve.values())) / np.diff(list(curve))
+            assert np.all((sign * slopes > -1e-9) & (sign * slopes < discount + 1e-9))
+            assert np.diff(slopes).min() > -1e-9
+        for strike in calls.keys() & puts.keys():
+            assert calls[strike] - puts[strike] == pytest.approx(discount * (expiry["forward"] - strike), abs=1e-8)
+
+
+def test_july_forward_and_volatilities(july):
+    expiries = {(row["root"], str(row["expiry"])): row for row in july.rows("smoothed_expiries")}
+    assert expiries["SPX", "2019-09-20"]["forward"] == pytest.approx(3000.9, abs=0.1)
+    vols = [expiries["SPXW", day]["atm_vol"] for day in ("2019-08-02", "2020-06-30")]
+    assert vols == pytest.approx([0.104, 0.140], abs=0.001)
+
+
+def test_deleting_the_future_changes_nothing(july, replay, shared, tmp_path):
+    es = replay(cut_down(shared, tmp_path, "date <= '2019-07-03'")).column("es")
+    assert es == pytest.approx({account: july.column("es")[account] for account in es}, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("account", "where"),
+    [
+        ("LONG_100", "date > '2018-07-03'"),
+        ("LONG_100", "volume is not null and symbol not in ('SPY', 'QQQ')"),
+        ("LONG_100", "date > '2018-07-03' and volume is not null and symbol not in ('SPY', 'QQQ')"),
+        ("PUT_WRITER", "symbol in ('SPX', 'RUT')"),
+    ],
+)
+def test_less_data_does_not_make_a_book_look_safe(july, replay, shared, tmp_path, account, where):
+    assert replay(cut_down(shared, tmp_path, where)).column("es")[account] > 0.7 * july.column("es")[account]
+
+
+def test_june_accounts_and_american_chains(replay, shared):
+    june = replay(shared / "markets/2023-06-01")
+    assert list(june.column("status").values()) == ["ok"] * 7
+    assert june.by("option_spots", "underlying")["SPY"]["spot"] == pytest.approx(422.16, abs=0.05)
+    assert june.by("risk_factors", "factor")["RIVN"]["treatment"] == "conditional"
+    june.build("smoothed_options")
+    june.connection.execute("delete from smoothed_options where underlying in ('SPX', 'NDX', 'VIX')")
+    assert inside_share(june)[1] >= 0.95

@@ -1,0 +1,90 @@
+import csv
+import json
+import shutil
+
+import duckdb
+import pytest
+
+import tailhouse as package
+from support.command import tailhouse
+from support.market import AS_OF
+
+
+def test_demo_margins_every_account_and_says_that_it_is_simulated(demo):
+    outcome, warehouse = demo
+    rows = json.loads(outcome.stdout)
+    assert {row["status"] for row in rows} == {"ok"}
+    assert min(row["es"] for row in rows) > 0
+    assert "simulated" in outcome.stderr
+    with duckdb.connect(warehouse / "tailhouse.duckdb", read_only=True) as plain:
+        assert plain.sql("select count(*) from scenario_pnl").fetchall() == [(10_000 * len(rows),)]
+        for (view,) in plain.sql("select view_name from duckdb_views() where not internal").fetchall():
+            plain.sql(f"from {view} limit 1").fetchall()
+        checks = {name for (name,) in plain.sql("select check_name from data_quality").fetchall()}
+    assert checks >= {"simulated_market", "duplicates", "missing_returns", "outside_copula", "quotes_set_aside"}
+
+
+def test_init_writes_the_demo_market_and_overwrites_nothing(demo, replay, tmp_path):
+    assert tailhouse("init", tmp_path).returncode == 0
+    expected = {row["account"]: row["es"] for row in json.loads(demo[0].stdout)}
+    assert replay(tmp_path).column("es") == pytest.approx(expected, rel=1e-9)
+    again = tailhouse("init", tmp_path)
+    assert (again.returncode, "not an empty folder" in again.stderr) == (2, True)
+
+
+def test_python_opens_a_run_as_ibis_tables(demo):
+    run = package.open(demo[1])
+    assert run.id == json.loads(demo[0].stdout)[0]["run_id"]
+    assert run.margin.es.max().execute() == run.sql("select max(es) as es from margin").execute().es[0]
+
+
+def test_sql_is_read_only_and_keeps_text_as_text(demo):
+    def sql(query, *options):
+        return tailhouse("sql", query, "--warehouse", demo[1], *options)
+
+    assert sql("select '=1+1' as a, -2 as b", "--format", "csv").stdout == "a,b\n'=1+1,-2\n"
+    assert "[red]x\\x1b[0m" in sql("select '[red]x' || chr(27) || '[0m'").stdout
+    for refused in (sql("drop table margin"), sql("selec 1"), sql("select 1", "--run", "none")):
+        assert (refused.returncode, "Traceback" in refused.stderr) == (2, False)
+
+
+def test_an_incomplete_run_is_published_and_a_refused_one_is_not(demo, market, tmp_path):
+    warehouse, first = tmp_path / "moved", json.loads(demo[0].stdout)[0]["run_id"]
+    shutil.copytree(demo[1], warehouse, symlinks=True)
+    market.stock("AAA")
+    market.hold("IGNORED", "AAA", 1)
+    book = tmp_path / "book.csv"
+    book.write_text("account,symbol,quantity\nGOOD,AAA,1\n{{ 'bad' }},NOPE,1\n")
+
+    def run(*options):
+        return tailhouse("run", market.write(), "--warehouse", warehouse, "--positions", book, *options)
+
+    for options, message in [(("--as-of", "2024-03-10"), "NYSE was closed"), (("--set", "sed=1"), "nearest is seed")]:
+        refused = run(*options)
+        assert (refused.returncode, refused.stdout) == (2, "")
+        assert message in refused.stderr
+        assert [path.name for path in (warehouse / "runs").iterdir()] == [first]
+
+    with duckdb.connect(warehouse / "tailhouse.duckdb", read_only=True) as analyst:
+        outcome = run("--format", "csv", "--set", "scenarios=1000")
+        assert analyst.sql("select distinct run_id from margin").fetchall() == [(first,)]
+    rows = list(csv.DictReader(outcome.stdout.splitlines()))
+    assert outcome.returncode == 3
+    assert [(row["account"], row["status"], row["as_of"]) for row in rows] == [
+        ("GOOD", "ok", str(AS_OF)),
+        ("{{ 'bad' }}", "incomplete", str(AS_OF)),
+    ]
+    assert "book.csv, row 3: NOPE is unknown" in outcome.stderr
+    assert (package.open(warehouse).id, package.open(warehouse, first).id) == (rows[0]["run_id"], first)
+
+
+def test_an_interrupted_run_leaves_nothing(market, tmp_path):
+    def interrupt(step, done, total):
+        if done > 2:
+            raise KeyboardInterrupt
+
+    market.stock("AAA")
+    market.hold("A", "AAA", 1)
+    with pytest.raises(KeyboardInterrupt):
+        package.run(market.write(), warehouse=tmp_path / "warehouse", progress=interrupt)
+    assert [path.name for path in (tmp_path / "warehouse").rglob("*")] == ["runs"]

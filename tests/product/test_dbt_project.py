@@ -1,0 +1,59 @@
+"""The dbt project as a dbt user meets it."""
+
+import json
+import os
+import shutil
+
+import duckdb
+import pytest
+
+from support.command import command
+from tailhouse.build import PROJECT
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    """A copy in which a plain `dbt build` has run, with every data test and unit test."""
+    folder = tmp_path_factory.mktemp("dbt") / "project"
+    shutil.copytree(PROJECT, folder, ignore=shutil.ignore_patterns("target", "logs", "*.duckdb"))
+    outcome = dbt(folder, "build")
+    assert outcome.returncode == 0, outcome.stdout
+    return folder
+
+
+def dbt(folder, *arguments, **variables):
+    environment = {name: value for name, value in os.environ.items() if name != "TAILHOUSE_INPUT"}
+    return command("dbt", *arguments, cwd=folder, env=environment | variables)
+
+
+def test_plain_build_gives_the_demos_margin(project, demo):
+    with duckdb.connect(project / "tailhouse.duckdb", read_only=True) as connection:
+        built = dict(connection.sql("select account, es from margin").fetchall())
+    assert built == pytest.approx({row["account"]: row["es"] for row in json.loads(demo[0].stdout)}, rel=1e-9)
+
+
+def test_every_model_states_its_grain_and_is_tested(project):
+    assert dbt(project, "docs", "generate").returncode == 0
+    nodes = json.loads((project / "target/manifest.json").read_text())["nodes"]
+    grains = {
+        n["attached_node"] for n in nodes.values() if n.get("test_metadata", {}).get("name") in ("grain", "one_row")
+    }
+    for key, node in nodes.items():
+        if node["resource_type"] in ("model", "seed"):
+            assert node["description"].startswith("One row"), key
+            assert key in grains
+        if node["resource_type"] == "model" and node["fqn"][1] not in ("staging", "market", "quality"):
+            assert "model.tailhouse.quality_gate" in node["depends_on"]["nodes"], key
+            assert node["contract"]["enforced"] == (node["fqn"][1] == "marts")
+
+
+def test_a_failed_gate_stops_the_build_and_cannot_be_stepped_around(project, market):
+    market.stock("AAA")
+    market.hold("A", "AAA", 1)
+    (market.write() / "tailhouse.toml").write_text("as_of = 2024-03-10")
+    whole = dbt(project, "build", "--exclude", "test_type:unit", "test_name:grain", TAILHOUSE_INPUT=str(market.folder))
+    assert whole.returncode == 1
+    assert "gate_found_nothing_fatal" in whole.stdout.split("Completed with")[1]
+    around = dbt(project, "run", "--select", "margin")
+    assert around.returncode == 1
+    assert "The data-quality gate is not passed: The NYSE was closed" in around.stdout

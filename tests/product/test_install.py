@@ -1,0 +1,39 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support.command import command
+
+CHECKOUT = Path(__file__).parents[2]
+
+
+def test_the_wheel_holds_all_that_the_demo_needs(demo, tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(CHECKOUT, source, ignore=shutil.ignore_patterns(".*", "build", "warehouse", "__pycache__"))
+    options = ("--offline", "--no-cache", "--no-deps", "--no-build-isolation", "--python", sys.executable)
+    installed = command("uv", "pip", "install", *options, "--target", site, source)
+    assert installed.returncode == 0, installed.stderr
+    shutil.rmtree(source)
+
+    # The editable install would supply any module that the wheel lacks, so compare the files too.
+    for part in ("udfs", "ingest", "expectations"):
+        wanted = {path.relative_to(CHECKOUT) for path in (CHECKOUT / part).rglob("*.py")}
+        assert wanted == {path.relative_to(site / "tailhouse") for path in (site / "tailhouse" / part).rglob("*.py")}
+    program = "import sys, tailhouse.build as b, tailhouse.cli as c; print(b.PROJECT, file=sys.stderr); c.main()"
+    outcome = subprocess.run(
+        [sys.executable, "-c", program, "demo", "--format", "json"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(site)},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert outcome.stderr.startswith(str(site))
+    assert [row["es"] for row in json.loads(outcome.stdout)] == pytest.approx(
+        [row["es"] for row in json.loads(demo[0].stdout)], rel=1e-9
+    )

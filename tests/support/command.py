@@ -1,0 +1,14 @@
+"""The installed commands, run as a user would."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+
+def command(name, *arguments, **options):
+    program = Path(sys.executable).parent / name
+    return subprocess.run([program, *map(str, arguments)], capture_output=True, text=True, check=False, **options)
+
+
+def tailhouse(*arguments, **options):
+    return command("tailhouse", *arguments, **options)
