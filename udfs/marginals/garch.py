@@ -68,62 +68,66 @@ def fit_garch(returns: Floats, asymmetric: bool = True) -> Garch:
 @kernel
 def _descend(point: Floats, rises: Floats, falls: Floats, limits: Floats, least: Floats) -> tuple[Floats, float]:
     """The local minimum of the loss below `point`, subject to limits @ point >= least."""
-    loss, gradient, hessians = _loss(point, rises, falls)
+    paths = _recursions(point, rises, falls)
+    loss = _loss(paths, rises, falls)
     for _ in range(200):
         slack = np.sum(limits * point, axis=1) - least
-        step = constrained_step(gradient, hessians[0], limits, slack)
-        if np.isnan(step[0]):
-            step = constrained_step(gradient, hessians[1], limits, slack)
+        gradient, hessian = _derivatives(paths, rises, falls, True)
+        step = constrained_step(gradient, hessian, limits, slack)
+        is_newton = not np.isnan(step[0])
+        if not is_newton:
+            step = constrained_step(gradient, _derivatives(paths, rises, falls, False)[1], limits, slack)
         promised = -np.sum(gradient * step)
-        if not promised > 1e-11:
+        # Newton's method squares its error, so a step this small is the last and needs no trial.
+        if is_newton and promised < 1e-4:
+            return np.maximum(point + step, least[:4]), loss - promised / 2
+        if not promised > 1e-7:
             break
         for _ in range(30):
             trial = np.maximum(point + step, least[:4])
-            at_trial = _loss(trial, rises, falls)
-            if at_trial[0] < loss:
+            paths = _recursions(trial, rises, falls)
+            lower = _loss(paths, rises, falls)
+            if lower < loss:
                 break
             step *= 0.4
         else:
             break
-        point = trial
-        loss, gradient, hessians = at_trial
-        if promised < 1e-6:
-            break
+        point, loss = trial, lower
     return point, loss
 
 
 @summing
-def _loss(point: Floats, rises: Floats, falls: Floats) -> tuple[float, Floats, Floats]:
-    """sum(ln h + r^2 / h), its gradient, and its Hessian above that Hessian's expectation.
-
-    Each sum is a loop of its own, which the compiler can vectorise.
-    """
-    paths, days = _recursions(point, rises, falls), len(rises)
-    slope, observed, expected = np.empty(days), np.empty(days), np.empty(days)
+def _loss(paths: Floats, rises: Floats, falls: Floats) -> float:
+    """sum(ln h + r^2 / h)."""
     loss = 0.0
-    for day in range(days):
-        inverse = 1 / paths[8, day]
-        ratio = (rises[day] + falls[day]) * inverse
-        loss += log(paths[8, day]) + ratio
-        slope[day], expected[day] = (1 - ratio) * inverse, inverse * inverse
-        observed[day] = (2 * ratio - 1) * inverse * inverse
+    for day in range(len(rises)):
+        loss += log(paths[8, day]) + (rises[day] + falls[day]) / paths[8, day]
+    return loss
 
-    gradient, hessians = np.empty(4), np.empty((2, 4, 4))
+
+@summing
+def _derivatives(paths: Floats, rises: Floats, falls: Floats, exact: bool) -> tuple[Floats, Floats]:
+    """The loss's gradient, and its Hessian or else the Hessian's expectation, which is always positive.
+
+    The sums are scalars so that the one loop can be vectorised.
+    """
+    g0 = g1 = g2 = g3 = h00 = h01 = h02 = h03 = h11 = h12 = h13 = h22 = h23 = h33 = 0.0
+    for day in range(len(rises)):
+        d0, d1, d2, d3, inverse = paths[0, day], paths[1, day], paths[2, day], paths[3, day], 1 / paths[8, day]
+        slope = (1 - (rises[day] + falls[day]) * inverse) * inverse
+        bend = slope if exact else 0.0
+        weight = (inverse - 2 * bend) * inverse
+        w0, w1, w2, w3 = weight * d0, weight * d1, weight * d2, weight * d3
+        g0, g1, g2, g3 = g0 + slope * d0, g1 + slope * d1, g2 + slope * d2, g3 + slope * d3
+        h00, h01, h02 = h00 + w0 * d0, h01 + w0 * d1, h02 + w0 * d2
+        h11, h12, h22 = h11 + w1 * d1, h12 + w1 * d2, h22 + w2 * d2
+        h03, h13 = h03 + w0 * d3 + bend * paths[4, day], h13 + w1 * d3 + bend * paths[5, day]
+        h23, h33 = h23 + w2 * d3 + bend * paths[6, day], h33 + w3 * d3 + bend * paths[7, day]
+    hessian = np.array(((h00, h01, h02, h03), (h01, h11, h12, h13), (h02, h12, h22, h23), (h03, h13, h23, h33)))
     for i in range(4):
-        first = second = 0.0
-        for day in range(days):
-            first += slope[day] * paths[i, day]
-            second += slope[day] * paths[4 + i, day]
-        gradient[i] = first
-        for j in range(i, 4):
-            # The small ridge pins a parameter that the series says nothing about.
-            exact = mean = 1e-9 if i == j else 0.0
-            for day in range(days):
-                exact += paths[i, day] * paths[j, day] * observed[day]
-                mean += paths[i, day] * paths[j, day] * expected[day]
-            hessians[0, i, j] = hessians[0, j, i] = exact + (second if j == 3 else 0.0)
-            hessians[1, i, j] = hessians[1, j, i] = mean
-    return loss, gradient, hessians
+        # The small ridge pins a parameter that the series says nothing about.
+        hessian[i, i] += 1e-9
+    return np.array((g0, g1, g2, g3)), hessian
 
 
 @kernel

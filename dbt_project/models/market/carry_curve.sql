@@ -17,11 +17,10 @@ nodes as (
 
 select
     *,
-{%- for name in ['borrow', 'spread'] %}
-coalesce(
-    (lead(total_{{ name }}) over by_time - total_{{ name }}) / (lead(years) over by_time - years),
-    total_{{ name }} / greatest(years, 0.25)
-) as {{ name }}_slope{{ ',' if not loop.last }}
-{%- endfor %}
+    lead(years) over by_time - years as to_next,
+    coalesce((lead(total_borrow) over by_time - total_borrow) / to_next, total_borrow / greatest(years, 0.25))
+        as borrow_slope,
+    coalesce((lead(total_spread) over by_time - total_spread) / to_next, total_spread / greatest(years, 0.25))
+        as spread_slope
 from nodes
 window by_time as (partition by underlying order by years)

@@ -12,7 +12,7 @@ chosen as (
     from rates cross join settings
     inner join calendar on calendar.age = settings.stale_days - 1
     group by all
-    order by is_stale asc, if(is_stale, max(rates.date), null) desc, rates.input_table
+    order by is_stale asc, if(is_stale, max(rates.date), null) desc, rates.input_table asc
     limit 1
 ),
 
