@@ -57,6 +57,13 @@ CHECKS = (
         most=None,
     ),
     Check(
+        "liquidation_grids",
+        "fatal",
+        "grid_summary",
+        "faults",
+        "The liquidity class {subject} {fault}.",
+    ),
+    Check(
         "stale_price",
         "warning",
         "price_summary",

@@ -83,7 +83,7 @@ def _converted(column: Column, arrow_type: pa.DataType) -> str:
     if column.kind == "tenor":
         length = rf"regexp_full_match(upper({cell}), 'ON|[1-9]\d?[DWMY]')"
         return f"if({length}, upper({cell}), {_converted(Column(column.name, 'date'), arrow_type)}::varchar)"
-    return cell
+    return f"lower({cell})" if column.kind == "name" else cell
 
 
 def _insert(

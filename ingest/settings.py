@@ -13,6 +13,7 @@ from tailhouse.ingest.errors import InputError
 
 FILE_NAME = "tailhouse.toml"
 Size = Annotated[float, Field(ge=0, le=5)]
+Share = Annotated[float, Field(ge=0, le=1)]
 
 
 def _setting(default: Any, description: str, **limits: Any) -> Any:
@@ -85,6 +86,25 @@ class Settings(BaseModel):
     skew_moneyness_limit: float = _setting(3.0, "Moneyness beyond which the skew shock is flat", ge=0, le=20)
     min_smile_share: float = _setting(0.25, "Least share of a volatility that skew leaves", gt=0, le=1)
 
+    evt_share: float = _setting(0.05, "Share of scenarios to which the Pareto tail is fitted", gt=0, le=0.5)
+    max_anderson_darling: float = _setting(1.0, "A tail fit with a greater statistic is not used", ge=0)
+    max_evt_shape: float = _setting(0.5, "Nor is one with a greater shape", lt=1)
+    error_multiple: float = _setting(1.2, "Error compensation, in deviations of the tail's mean", ge=0, le=100)
+    stress_confidence: float = _setting(0.995, "Level of the stressed shortfalls", ge=0.9, lt=1)
+    dependence_weight: float = _setting(0.25, "Share of the dependence stress that is charged", ge=0, le=1)
+    concentration_weight: float = _setting(0.25, "Share of the concentration stress that is charged", ge=0, le=1)
+
+    min_contract_cost: float = _setting(2.0, "Least liquidation cost of an option contract, in dollars", ge=0, le=1e6)
+    concentration_power: float = _setting(0.5, "Cost per unit grows as days of volume to this power", ge=0, le=2)
+    volume_days: int = _setting(20, "Business days over which trading volume is averaged", ge=1, le=500)
+    delta_bucket_correlation: float = _setting(0.9, "Of SPX volatilities one delta bucket apart", ge=0, le=1)
+    tenor_bucket_correlation: float = _setting(0.9, "Of SPX volatilities one tenor bucket apart", ge=0, le=1)
+    underlying_correlations: tuple[Share, Share, Share] = _setting(
+        (0.2, 0.5, 0.8), "Low, middle and high correlation between underlyings' volatilities"
+    )
+    stressed_vix: float = _setting(30.0, "A day on which VIX closes at or above this is stressed", ge=0)
+    min_stressed_days: int = _setting(5, "Fewest stressed days with quotes that calibrate a grid's cell", ge=1)
+
     @model_validator(mode="after")
     def _bounds_are_in_order(self) -> Self:
         for least, most in (
@@ -95,6 +115,8 @@ class Settings(BaseModel):
         ):
             if getattr(self, least) > getattr(self, most):
                 raise ValueError(f"{least} must not exceed {most}")
+        if self.evt_share < 1 - self.confidence - 1e-12:
+            raise ValueError("evt_share must be at least 1 - confidence")
         return self
 
 

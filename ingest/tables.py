@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["text", "symbol", "date", "number", "choice", "tenor"]
+Kind = Literal["text", "name", "symbol", "date", "number", "choice", "tenor"]
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,13 @@ def _observed(name: str, least: float = -math.inf, most: float = math.inf) -> Co
 
 _TINY = 1e-9
 _DATE, _SYMBOL, _ACCOUNT = Column("date", "date"), Column("symbol", "symbol"), Column("account", "text")
+
+_CLASS = Column("liquidity_class", "name")
+
+
+def _class_grid(name: str, value: str, least: float, most: float) -> Table:
+    return Table(name, (_CLASS, Column(value, "number", least=least, most=most)), key=("liquidity_class",))
+
 
 _TABLES = (
     Table(
@@ -131,7 +138,7 @@ _TABLES = (
             _SYMBOL,
             _choice("kind", "stock", "etf", "index", required=False),
             _optional("index", "symbol"),
-            _optional("liquidity_class", "text"),
+            _optional("liquidity_class", "name"),
             _optional("proxy", "symbol"),
             _optional("proxy_correlation", least=-1, most=1),
             _optional("volatility", least=0.0001, most=8),
@@ -168,11 +175,43 @@ _TABLES = (
         ),
         key=("factor", "class", "parameter"),
     ),
+    Table(
+        "add_ons",
+        (
+            _ACCOUNT,
+            Column("name", "text"),
+            _optional("amount", least=0, most=1e15),
+            _optional("percent", least=0, most=1e4),
+        ),
+    ),
+    Table(
+        "liquidity_classes",
+        (
+            _CLASS,
+            _optional("min_dollar_volume", least=0, most=1e15),
+            Column("correlation_scale", "number", least=0, most=1),
+        ),
+        key=("liquidity_class",),
+    ),
+    Table(
+        "vega_grid",
+        (
+            _CLASS,
+            _choice("delta_bucket", *"12345"),
+            _choice("tenor_bucket", *"12345"),
+            Column("half_spread_points", "number", least=0, most=1000),
+        ),
+        key=("liquidity_class", "delta_bucket", "tenor_bucket"),
+    ),
+    _class_grid("vega_notional_grid", "daily_vega", _TINY, 1e15),
+    _class_grid("delta_grid", "half_spread_bp", 0, 1e4),
+    _class_grid("delta_notional_grid", "daily_dollars", _TINY, 1e15),
 )
 TABLES = {table.name: table for table in _TABLES}
 
 # Rules across the cells of one row: the table, the SQL that is true of a bad row, and what to say.
 ROW_RULES = (
+    ("add_ons", "(amount is null) = (percent is null)", "an add-on is an amount or a percent. Fill exactly one."),
     (
         "price_edits",
         "action = 'replace' and close is null",

@@ -8,11 +8,17 @@ from tailhouse.output import Format, print_rows
 
 _WARNINGS_A_CHECK = 3
 # The table for a terminal: whole dollars, in columns that fit 80 characters.
-_AMOUNTS = ("nav", "collateral", "var", "es")
+_AMOUNTS = {
+    "es": "es",
+    "stress": "stress",
+    "liquidation": "liquidation_cost",
+    "total": "total",
+    "excess": "excess",
+}
 
 
 def print_margin(database: Path, style: Format) -> None:
-    amounts = ", ".join(f"round({name})::hugeint as {name}" for name in _AMOUNTS)
+    amounts = ", ".join(f"try_cast({column} as hugeint) as {name}" for name, column in _AMOUNTS.items())
     selected = f"account, status, {amounts}" if style is Format.TABLE else "*"
     with duckdb.connect(database, read_only=True) as connection:
         result = connection.execute(f"select {selected} from margin order by account")

@@ -5,15 +5,14 @@ import ibis.expr.types as ir
 
 
 def tail_measures() -> ir.Table:
-    """From the CTE `simulated`: value at risk and expected shortfall of each vector of profit and loss.
-
-    The tail is the worst (1 - level) of the scenarios, rounded down to a whole number. The tolerance is there
-    because 10,000 * (1 - 0.99) is not exactly 100 in floating point.
-    """
-    simulated = ibis.table({"account": "string", "level": "float64", "pnl": "array<float64>"}, name="simulated")
-    count = ibis.greatest((simulated.pnl.length() * (1 - simulated.level) + 1e-6).floor(), 1)
-    tails = simulated.select("account", "level", worst=simulated.pnl.sort()[:count])
-    return tails.select("account", "level", var=0 - tails.worst.maxs(), es=0 - tails.worst.means())
+    """From the CTE `simulated`: the least, mean and deviation of the `size` worst losses in each list of profits."""
+    columns = {"account": "string", "name": "string", "size": "int64", "pnl": "array<float64>"}
+    simulated = ibis.table(columns, name="simulated")
+    tails = simulated.select("account", "name", "size", worst=simulated.pnl.sort()[: simulated["size"]])
+    tails = tails.mutate(mean=tails.worst.means())
+    squares = tails.worst.map(lambda pnl: (pnl - tails["mean"]) ** 2).sums()
+    deviation = (squares / ibis.greatest(tails["size"] - 1, 1)).sqrt()
+    return tails.select("account", "name", var=0 - tails.worst.maxs(), es=0 - tails["mean"], tail_deviation=deviation)
 
 
 def ibis_sql(name: str) -> str:

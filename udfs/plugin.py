@@ -9,6 +9,8 @@ import pyarrow as pa
 from dbt.adapters.duckdb.plugins import BasePlugin
 
 from tailhouse.udfs import arrow
+from tailhouse.udfs.charges.pareto import fit_pareto
+from tailhouse.udfs.charges.spreads import measure_quotes
 from tailhouse.udfs.copula.decomposition import decompose
 from tailhouse.udfs.expressions import ibis_sql
 from tailhouse.udfs.marginals.calibration import calibrate
@@ -30,12 +32,14 @@ SERIAL: list[Callable[..., Any]] = [
     bootstrap,
     business_days,
     decompose,
+    fit_pareto,
     forward_price,
     greeks,
     ibis_sql,
     implied_borrow,
     implied_rate,
     implied_spot,
+    measure_quotes,
     simulate_accounts,
     smile_at,
     smile_from_deltas,

@@ -19,3 +19,53 @@ seeds:
       column_types: {vol_of_vol: double, vol_correlation: double}
     data_tests:
       - grain: {arguments: {columns: [volatility_class]}}
+
+  - name: liquidity_classes
+    description: >-
+      One row per liquidity class. A security without a class takes the highest whose min_dollar_volume it reaches.
+      correlation_scale multiplies SPX's correlations between vega buckets. The values are assumptions.
+    config:
+      column_types: {min_dollar_volume: double, correlation_scale: double}
+    data_tests:
+      - grain: {arguments: {columns: [liquidity_class]}}
+
+  - name: vega_buckets
+    description: >-
+      One row per bucket number, with the least call delta and the least days to expiry of that bucket.
+    config:
+      column_types: {bucket: bigint, min_call_delta: double, min_days: bigint}
+    data_tests:
+      - grain: {arguments: {columns: [bucket]}}
+
+  - name: vega_grid
+    description: >-
+      One row per liquidity class and vega bucket: half the stressed bid-ask spread, in volatility points.
+      scripts/derive_vega_grid.py makes it.
+    config:
+      column_types: {delta_bucket: bigint, tenor_bucket: bigint, half_spread_points: double}
+    data_tests:
+      - grain: {arguments: {columns: [liquidity_class, delta_bucket, tenor_bucket]}}
+
+  - name: vega_notional_grid
+    description: >-
+      One row per liquidity class: the vega traded in a day, in dollars a point. The values are assumptions.
+    config:
+      column_types: {daily_vega: double}
+    data_tests:
+      - grain: {arguments: {columns: [liquidity_class]}}
+
+  - name: delta_grid
+    description: >-
+      One row per liquidity class: half the stressed bid-ask spread, in basis points. The values are assumptions.
+    config:
+      column_types: {half_spread_bp: double}
+    data_tests:
+      - grain: {arguments: {columns: [liquidity_class]}}
+
+  - name: delta_notional_grid
+    description: >-
+      One row per liquidity class: the dollars traded in a day. The values are assumptions.
+    config:
+      column_types: {daily_dollars: double}
+    data_tests:
+      - grain: {arguments: {columns: [liquidity_class]}}

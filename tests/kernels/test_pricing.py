@@ -137,4 +137,6 @@ def test_greeks_match_differences_of_quantlib_prices(sign, is_american):
         (value(vol=0.301) - value(vol=0.299)) / 0.2,
         value(days=119) - value(),
     ]
-    assert list(vars(ours).values()) == pytest.approx(theirs, rel=5e-3 if is_american else 2e-5)
+    assert [ours.price, ours.delta, ours.gamma, ours.vega, ours.theta] == pytest.approx(
+        theirs, rel=5e-3 if is_american else 2e-5
+    )

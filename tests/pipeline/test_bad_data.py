@@ -42,6 +42,7 @@ def test_a_position_that_cannot_be_valued_spoils_its_account_alone(market):
     assert margins.pop("FINE")["es"] > 0
     for symbol, margin in margins.items():
         assert (margin["status"], margin["nav"], margin["var"], margin["es"]) == ("incomplete", None, None, None)
+        assert not any(isinstance(value, float) for value in margin.values())
         assert causes[symbol] in margin["reason"]
     assert margins["NOPE"]["reason"].startswith("positions.csv, row 5: ")
     assert len(run.rows("position_values")) == 2 + 2 * len(causes)

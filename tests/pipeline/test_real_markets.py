@@ -58,6 +58,22 @@ def test_every_july_account_is_margined(july):
     assert {july.by("risk_factors", "factor")[name]["treatment"] for name in ("DOW", "CTVA", "FOXA")} == {"default"}
 
 
+def test_july_stresses(july):
+    workings, margin = july.by("stress_workings", "account"), july.by("margin", "account")
+    assert margin["ONE_NAME"]["concentration"] > 0
+    assert workings["LONG_100"]["perfect_es"] > workings["LONG_100"]["historical_es"] > workings["LONG_100"]["zero_es"]
+    assert (workings["INDEX_ETF"]["first_stock"], margin["INDEX_ETF"]["concentration"]) == (None, 0)
+
+
+def test_july_box_pays_the_minimum_and_the_collar_nets(july):
+    box = july.by("margin", "account")["BOX"]
+    assert box["liquidation_cost"] == pytest.approx(80, abs=3)
+    assert 80 <= box["total"] < 500
+    (collar,) = july.rows("liquidation_costs", "account = 'COLLAR'")
+    assert collar["sub_portfolio"] == "SPX"
+    assert 0 < collar["net_delta"] < 0.6 * july.column("nav")["INDEX_ETF"]
+
+
 def test_july_surface_is_inside_the_quotes_and_free_of_arbitrage(july):
     count, share = inside_share(july)
     assert count == 13_126
@@ -97,7 +113,10 @@ def test_deleting_the_future_changes_nothing(july, replay, shared, tmp_path):
     ],
 )
 def test_less_data_does_not_make_a_book_look_safe(july, replay, shared, tmp_path, account, where):
-    assert replay(cut_down(shared, tmp_path, where)).column("es")[account] > 0.7 * july.column("es")[account]
+    assert (
+        replay(cut_down(shared, tmp_path, where)).by("shortfalls", "account")[account]["es"]
+        > 0.7 * july.column("es")[account]
+    )
 
 
 def test_june_accounts_and_american_chains(replay, shared):

@@ -38,6 +38,11 @@ class Warehouse:
         """One column of `margin`, by account."""
         return {row["account"]: row[name] for row in self.rows("margin")}
 
+    def put(self, model, table):
+        """Stand an Arrow table in for a model."""
+        self.connection.from_arrow(table).create(model)
+        self.built.add(model)
+
     def with_seed(self, seed):
         """Forget the profit and loss, so that it is drawn again from the same calibration."""
         self.connection.execute("update input.settings set seed = ?", [seed])

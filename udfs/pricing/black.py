@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats, inlined, kernel
-from tailhouse.udfs.elementary import exp, log, normal_pdf, scaled_tail
+from tailhouse.udfs.elementary import exp, log, normal_cdf, normal_pdf, scaled_tail
 
 CALL, PUT = 1.0, -1.0
 _MOST_DEVIATION = 20.0
@@ -55,6 +55,16 @@ def time_values(forward: float, strikes: Floats, deviations: Floats) -> Floats:
     for i in range(len(strikes)):
         values[i] = _time_value(forward, strikes[i], deviations[i], d1(forward, strikes[i], deviations[i]))
     return values
+
+
+@kernel
+def sensitivities(forward: float, strikes: Floats, deviations: Floats) -> tuple[Floats, Floats]:
+    """A call's change with the forward, N(d1), and with the deviation, F n(d1)."""
+    deltas, slopes = np.empty(len(strikes)), np.empty(len(strikes))
+    for i in range(len(strikes)):
+        upper = d1(forward, strikes[i], deviations[i])
+        deltas[i], slopes[i] = normal_cdf(upper), forward * normal_pdf(upper)
+    return deltas, slopes
 
 
 @kernel

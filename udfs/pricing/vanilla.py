@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, kernel
-from tailhouse.udfs.elementary import normal_cdf, normal_pdf
-from tailhouse.udfs.pricing.black import black, d1
+from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.pricing.black import black, sensitivities
 from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR, Expiry
 from tailhouse.udfs.pricing.lattice import may_exercise_early, premiums, tree_steps
 from tailhouse.udfs.pricing.wide_tree import scenario_premiums
@@ -24,13 +23,17 @@ class Option:
 
 @dataclass
 class Greeks:
-    """Per unit of the underlying. Vega is per volatility point, and theta per calendar day."""
+    """Per unit of the underlying. Vega is per volatility point, and theta per calendar day.
+
+    `call_delta` is N(d1), which places the call and the put of a strike at one point of the surface.
+    """
 
     price: float
     delta: float
     gamma: float
     vega: float
     theta: float
+    call_delta: float
 
 
 def intrinsic(option: Option, spots: Floats) -> Floats:
@@ -64,15 +67,16 @@ def price(option: Option, expiry: Expiry, spot: float) -> float:
 def greeks(option: Option, expiry: Expiry, spot: float) -> Greeks:
     """Black's Greeks in closed form, plus central differences of the early-exercise premium."""
     forward, root = expiry.forward(spot), math.sqrt(expiry.years)
-    chance, density = _normal_terms(option.sign, forward, option.strike, option.vol * root)
+    (call_delta,), (slope,) = sensitivities(forward, np.array([option.strike]), np.array([option.vol * root]))
     carry = expiry.discount * expiry.growth
     today = price(option, expiry, spot)
     result = Greeks(
         price=today,
-        delta=option.sign * carry * chance,
-        gamma=carry * density * expiry.growth / (forward * option.vol * root),
-        vega=expiry.discount * forward * density * root / 100,
+        delta=carry * (call_delta - (option.sign < 0)),
+        gamma=carry * slope * expiry.growth / (forward**2 * option.vol * root),
+        vega=expiry.discount * slope * root / 100,
         theta=_price_tomorrow(option, expiry, spot) - today,
+        call_delta=call_delta,
     )
     if may_exercise_early(option.sign, expiry):
         # About one node of the tree either way: any finer, and the differences see only the interpolation.
@@ -98,10 +102,3 @@ def _price_tomorrow(option: Option, expiry: Expiry, spot: float) -> float:
     if expiry.years <= day * (1 + 1e-9):
         return float(intrinsic(option, np.array([spot]))[0])
     return price(option, expiry.after(day), spot)
-
-
-@kernel
-def _normal_terms(sign: float, forward: float, strike: float, deviation: float) -> tuple[float, float]:
-    """N(sign d1) and n(d1)."""
-    upper = d1(forward, strike, deviation)
-    return normal_cdf(sign * upper), normal_pdf(upper)

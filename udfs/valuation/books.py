@@ -26,6 +26,7 @@ class Holdings(Columns):
 @dataclass
 class Book:
     underlying: str
+    is_single_stock: bool
     price_model: PriceModel
     volatility_model: VolatilityModel | None
     expiries: list[HeldExpiry]

@@ -1,10 +1,19 @@
 -- One row per complete account: empirical value at risk and expected shortfall. The aggregation is Ibis's.
+-- The shortfall's Monte Carlo error counts the scatter within the tail, and the doubt over where the tail starts.
 with accounts as (select * from {{ ref('account_pnl') }} where status = 'ok'),
 
-settings as (select * from {{ ref('settings') }}),
+tails as (select * from {{ ref('tail_sizes') }}),
 
-simulated as (select accounts.account, settings.confidence as level, accounts.pnl from accounts cross join settings),
+simulated as (
+    select accounts.account, 'margin' as name, tails.tail_count as size, accounts.pnl from accounts cross join tails
+),
 
 measured as ({{ ibis_sql('tail_measures') }})
 
-select account, var, es from measured
+select
+    measured.* exclude (name),
+    sqrt(
+        (measured.tail_deviation ** 2 + (1 - tails.tail_count / tails.scenarios) * (measured.es - measured.var) ** 2)
+        / tails.tail_count
+    ) as es_standard_error
+from measured cross join tails

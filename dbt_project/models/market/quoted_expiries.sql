@@ -13,15 +13,7 @@ chains as (
         is_american,
         count(*) filter (set_aside is null) as usable_quotes,
         list(symbol order by symbol) as symbols,
-        list(
-            struct_pack(
-                sign := sign,
-                strike := unit_strike,
-                bid := if(set_aside is null, bid * multiplier / units, null),
-                ask := if(set_aside is null, ask * multiplier / units, null)
-            )
-            order by symbol
-        ) as quotes
+        list({{ quote_struct('options', 'set_aside is null') }} order by symbol) as quotes
     from options
     where can_be_priced
     group by all

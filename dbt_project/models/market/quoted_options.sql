@@ -1,6 +1,6 @@
 -- One row per option series quoted today, with its terms and any reason to set its quote aside.
 -- A zero bid with an ask is kept, as an upper bound.
-with quotes as (select * from {{ ref('stg_option_quotes') }}),
+with quotes as (select * from {{ ref('stg_option_quotes') }} where date = (select as_of from {{ ref('settings') }})),
 
 securities as (select * from {{ ref('securities') }}),
 

@@ -5,9 +5,16 @@ models:
     data_tests:
       - grain: {arguments: {columns: [account]}}
       - holds:
-          name: accounts_have_a_shortfall_or_a_reason
+          name: total_is_the_sum_of_its_parts
           arguments:
-            condition: "if(status = 'ok', isfinite(es + nav + collateral), es is null and reason is not null)"
+            condition: >-
+              if(
+                status = 'ok',
+                isfinite(total + excess + es) and total >= liquidation_cost - 1e-9 * abs(base)
+                and abs(total - base - error_compensation - stress - risk_reversal - liquidation_cost - add_ons)
+                <= 1e-9 * (abs(total) + abs(base)),
+                total is null and es is null and reason is not null
+              )
           config: {tags: [production]}
     columns:
       - {name: run_id, data_type: varchar, description: "The run's identifier"}
@@ -21,6 +28,18 @@ models:
       - {name: collateral, data_type: double, description: "Value of the collateral today, after any fixed haircut"}
       - {name: var, data_type: double, description: "Empirical two-day value at risk, the least loss in the tail"}
       - {name: es, data_type: double, description: "Empirical two-day expected shortfall, the mean loss in the tail"}
+      - {name: es_standard_error, data_type: double, description: "Monte Carlo standard error of `es`"}
+      - {name: base, data_type: double, description: "The shortfall that is charged: `es`, or the fitted tail's if that is sound and greater"}
+      - {name: base_method, data_type: varchar, description: "evt or empirical"}
+      - {name: error_compensation, data_type: double, description: "Allowance for the error of the estimate"}
+      - {name: concentration, data_type: double, description: "Stress of the two riskiest single stocks"}
+      - {name: dependence, data_type: double, description: "Stress of the correlations between single stocks"}
+      - {name: stress, data_type: double, description: "The greater of the two"}
+      - {name: risk_reversal, data_type: double, description: "What lifts base + error_compensation + stress to zero"}
+      - {name: liquidation_cost, data_type: double, description: "Cost of closing out at stressed bids and asks"}
+      - {name: add_ons, data_type: double, description: "The user's add-ons, and any top-up to SPAN"}
+      - {name: total, data_type: double, description: "base + error_compensation + stress + risk_reversal + liquidation_cost + add_ons"}
+      - {name: excess, data_type: double, description: "nav + collateral - total. Below zero is a margin call"}
 
   - name: scenario_pnl
     description: >-
@@ -106,3 +125,74 @@ models:
       - {name: date, data_type: date, description: "The day concerned"}
       - {name: message, data_type: varchar, description: "What was found, and what to do"}
       - {name: is_held, data_type: boolean, description: "False if the subject is a symbol that nobody holds"}
+
+  - name: member_margin
+    description: >-
+      One row per member and tier.
+    data_tests:
+      - grain: {arguments: {columns: [member, tier]}}
+    columns:
+      - {name: member, data_type: varchar, description: "The clearing member; NULL for accounts without one"}
+      - {name: tier, data_type: varchar, description: "The tier; NULL for accounts without one"}
+      - {name: accounts, data_type: bigint, description: "Its accounts"}
+      - {name: incomplete_accounts, data_type: bigint, description: "Those without a margin. With any, the sums are NULL"}
+      - {name: nav, data_type: double, description: "Sum of the accounts' `nav`"}
+      - {name: collateral, data_type: double, description: "Sum of the accounts' `collateral`"}
+      - {name: base, data_type: double, description: "Sum of the accounts' `base`"}
+      - {name: stress, data_type: double, description: "Sum of the accounts' `stress`"}
+      - {name: liquidation_cost, data_type: double, description: "Sum of the accounts' `liquidation_cost`"}
+      - {name: total, data_type: double, description: "Sum of the accounts' `total`"}
+      - {name: excess, data_type: double, description: "Sum of the accounts' `excess`"}
+      - {name: margin_call, data_type: double, description: "Sum of the deficits, which no other account's excess offsets"}
+
+  - name: stress_workings
+    description: >-
+      One row per complete account: the shortfalls behind its two stresses.
+    data_tests:
+      - grain: {arguments: {columns: [account]}}
+    columns:
+      - {name: account, data_type: varchar, description: "The account"}
+      - {name: historical_es, data_type: double, description: "99.5% shortfall as simulated"}
+      - {name: perfect_es, data_type: double, description: "The same, with single stocks moving in the market's order"}
+      - {name: zero_es, data_type: double, description: "The same, with single stocks independent"}
+      - {name: first_stock, data_type: varchar, description: "The riskiest single stock, with its options; NULL if there is none"}
+      - {name: first_stock_es, data_type: double, description: "Its 99.5% shortfall alone"}
+      - {name: second_stock, data_type: varchar, description: "The next riskiest"}
+      - {name: second_stock_es, data_type: double, description: "Its 99.5% shortfall alone"}
+      - {name: rest_es, data_type: double, description: "99% shortfall of everything else"}
+      - {name: base, data_type: double, description: "The base charge, which both stresses subtract"}
+      - {name: dependence, data_type: double, description: "The dependence charge"}
+      - {name: concentration, data_type: double, description: "The concentration charge"}
+
+  - name: liquidation_costs
+    description: >-
+      One row per complete account and sub-portfolio, with concentration factors applied.
+    data_tests:
+      - grain: {arguments: {columns: [account, sub_portfolio]}}
+      - holds:
+          name: every_sub_portfolio_has_its_costs
+          arguments:
+            condition: "isfinite(vega_cost + delta_cost + minimum_cost)"
+          config: {tags: [production]}
+    columns:
+      - {name: account, data_type: varchar, description: "The account"}
+      - {name: sub_portfolio, data_type: varchar, description: "The underlying, or the index that it tracks"}
+      - {name: liquidity_class, data_type: varchar, description: "The class whose grids apply"}
+      - {name: net_vega, data_type: double, description: "Dollars a volatility point. Its sign decides the offset with other sub-portfolios"}
+      - {name: vega_concentration, data_type: double, description: "The concentration factor in vega_cost"}
+      - {name: vega_cost, data_type: double, description: "Cost of trading out the vega, before offsets between sub-portfolios"}
+      - {name: net_delta, data_type: double, description: "Dollars"}
+      - {name: delta_concentration, data_type: double, description: "The concentration factor in delta_cost"}
+      - {name: delta_cost, data_type: double, description: "Cost of trading out the delta"}
+      - {name: minimum_cost, data_type: double, description: "Its part in the floor on the account's vega cost"}
+
+  - name: add_on_charges
+    description: >-
+      One row per complete account and add-on.
+    data_tests:
+      - grain: {arguments: {columns: [account, source, name]}}
+    columns:
+      - {name: account, data_type: varchar, description: "The account"}
+      - {name: source, data_type: varchar, description: "add_ons or span_gross"}
+      - {name: name, data_type: varchar, description: "The add-on's name"}
+      - {name: charge, data_type: double, description: "Dollars"}

@@ -5,13 +5,15 @@ inputs as (select * from {{ ref('input_findings') }}),
 
 fallbacks as (select * from {{ ref('fallback_findings') }}),
 
+charges as (select * from {{ ref('charge_findings') }}),
+
 accounts as (select account, problems from {{ ref('account_pnl') }}),
 
 contracts as (select * from {{ ref('held_contracts') }}),
 
 securities as (select * from {{ ref('securities') }}),
 
-quotes as (select * from {{ ref('stg_option_quotes') }}),
+quotes as (select distinct symbol from {{ ref('stg_option_quotes') }}),
 
 findings as (
     select check_name, severity, subject, date, message from gate where severity <> 'passed'
@@ -19,6 +21,8 @@ findings as (
     select * from inputs
     union all by name
     select *, 'warning' as severity from fallbacks
+    union all by name
+    select * from charges
     union all by name
     select 'unvalued_position' as check_name, 'error' as severity, account as subject, unnest(problems) as message
     from accounts

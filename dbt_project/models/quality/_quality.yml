@@ -41,3 +41,10 @@ models:
       One row per finding about input that was left out or not applied.
     data_tests:
       - grain: {arguments: {columns: [check_name, subject, date, message]}}
+
+  - name: grid_summary
+    description: >-
+      One row per liquidity class that is defined or that a user's grid names, and one for the lowest class:
+      the fault, if any, that would leave a position without a liquidation cost or a user's cell unused.
+    data_tests:
+      - grain: {arguments: {columns: [subject]}}

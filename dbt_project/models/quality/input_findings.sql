@@ -7,7 +7,7 @@ prices as (select * from {{ ref('stg_prices') }}),
 
 actions as (select * from {{ ref('applied_actions') }}),
 
-quotes as (select * from {{ ref('stg_option_quotes') }}),
+quotes as (select * from {{ ref('stg_option_quotes') }} where date = (select as_of from {{ ref('settings') }})),
 
 options as (select * from {{ ref('quoted_options') }}),
 

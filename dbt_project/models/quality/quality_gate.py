@@ -7,6 +7,7 @@ def model(dbt, session):  # type: ignore[no-untyped-def]  # dbt reads this signa
     summaries = {
         "column_summary": dbt.ref("column_summary"),
         "run_summary": dbt.ref("run_summary"),
+        "grid_summary": dbt.ref("grid_summary"),
         "price_summary": dbt.ref("price_summary"),
         "duplicate_summary": dbt.ref("duplicate_summary"),
     }

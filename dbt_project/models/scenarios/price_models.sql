@@ -1,4 +1,5 @@
 -- One row per held underlying that can be valued: all that fixes its price scenarios, given the seed.
+-- SPX and SPY are here even if nobody holds them, because the dependence stress ranks stocks by the market.
 with contracts as (select * from {{ ref('held_contracts') }}),
 
 factors as (select * from {{ ref('factor_models') }}),
@@ -11,7 +12,12 @@ horizon as (select * from {{ ref('horizon') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
-held as (select distinct underlying from contracts where problem is null and kind <> 'cash'),
+held as (
+    select underlying from contracts where problem is null and kind <> 'cash'
+    union
+    select securities.symbol from securities cross join settings
+    where securities.symbol in ('SPX', 'SPY') and securities.price_age < settings.stale_days
+),
 
 going_ex as (
     select

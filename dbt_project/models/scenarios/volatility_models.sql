@@ -26,7 +26,7 @@ classed as (
             when factors.market_correlation < settings.inverse_correlation then 'inverse'
             when securities.asset_class in ('inverse', 'volatility') then 'inverse'
             when securities.kind = 'stock' then 'stock'
-            when securities.asset_class in ('equity', 'sector') then 'equity_index'
+            when securities.asset_class = 'equity' then 'equity_index'
             else 'other'
         end as volatility_class
     from surfaces cross join settings

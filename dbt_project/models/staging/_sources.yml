@@ -16,3 +16,9 @@ sources:
       - {name: securities, description: "The user's description of tickers."}
       - {name: products, description: "The user's terms of option and futures roots."}
       - {name: parameter_controls, description: "Bounds on fitted parameters."}
+      - {name: add_ons, description: "Further charges by account."}
+      - {name: liquidity_classes, description: "The user's liquidity classes, which replace the seed's."}
+      - {name: vega_grid, description: "The user's half-spreads in volatility, by class and bucket."}
+      - {name: vega_notional_grid, description: "The user's daily vega, by class."}
+      - {name: delta_grid, description: "The user's half-spreads in price, by class."}
+      - {name: delta_notional_grid, description: "The user's daily dollar volume, by class."}

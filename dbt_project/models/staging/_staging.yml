@@ -35,9 +35,9 @@ models:
 
   - name: stg_option_quotes
     description: >-
-      One row per series quoted on the as-of date.
+      One row per series and date.
     data_tests:
-      - grain: {arguments: {columns: [symbol]}}
+      - grain: {arguments: {columns: [symbol, date]}}
 
   - name: stg_rates
     description: >-
@@ -74,3 +74,21 @@ models:
       One row per root and kind.
     data_tests:
       - grain: {arguments: {columns: [root, kind]}}
+
+  - name: stg_add_ons
+    description: >-
+      One row per account and name.
+    data_tests:
+      - grain: {arguments: {columns: [account, name]}}
+
+  - name: stg_liquidity_classes
+    description: >-
+      One row per liquidity class, with its cells of the three grids that go by class alone.
+    data_tests:
+      - grain: {arguments: {columns: [liquidity_class]}}
+
+  - name: stg_vega_grid
+    description: >-
+      One row per liquidity class and vega bucket that the user or the seed has a half-spread for.
+    data_tests:
+      - grain: {arguments: {columns: [liquidity_class, delta_bucket, tenor_bucket]}}

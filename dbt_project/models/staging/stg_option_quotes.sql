@@ -1,4 +1,4 @@
--- One row per series quoted on the as-of date. A blank bid beside an ask is a bid of zero.
+-- One row per series and date. A blank bid beside an ask is a bid of zero.
 with quotes as (select * from {{ source('input', 'option_quotes') }}),
 
 settings as (select * from {{ ref('settings') }})
@@ -11,5 +11,6 @@ select
     max(quotes.volume) as volume,
     count(*) as copies,
     count(distinct [quotes.bid, quotes.ask]) > 1 as is_conflict
-from quotes inner join settings on quotes.date = settings.as_of
+from quotes cross join settings
+where quotes.date <= settings.as_of
 group by all

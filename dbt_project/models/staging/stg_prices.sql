@@ -38,7 +38,7 @@ select
     if({{ is_positive('merged.open') }}, merged.open, null) as open,
     -- adj_close over close. A replaced close keeps it, so both series are mended at once.
     if({{ is_positive('merged.adjustment') }} and not merged.disagree, merged.adjustment, null) as adjustment,
-    if({{ is_positive('merged.volume') }}, merged.volume, null) as volume,
+    if(merged.volume >= 0 and isfinite(merged.volume), merged.volume, null) as volume,
     merged.given_close,
     merged.copies,
     merged.disagree and edits.new_close is null and not coalesce(edits.drops_price, false) as is_conflict,

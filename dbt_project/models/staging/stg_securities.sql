@@ -6,8 +6,10 @@ known as (select * from {{ ref('known_securities') }})
 select
     coalesce(given.symbol, known.symbol) as symbol,
     coalesce(given.kind, known.kind) as kind,
+    -- Only a fund or an index tracks an index. For a stock the column may mean membership, which nets nothing.
+    if(coalesce(given.kind, known.kind) in ('etf', 'index'), coalesce(given.index, known.index), null) as index,
     -- A ticker that the user calls a stock is not the fund of that name.
-    coalesce(given.index, if(given.kind = 'stock', null, known.index)) as index,
     if(given.kind = 'stock', null, known.asset_class) as asset_class,
+    if(given.kind = 'stock', null, known.liquidity_class) as usual_liquidity_class,
     given.* exclude (symbol, kind, index)
 from given full join known on given.symbol = known.symbol

@@ -66,3 +66,9 @@ models:
       One row per fallback that something held relies on.
     data_tests:
       - grain: {arguments: {columns: [check_name, subject, message]}}
+
+  - name: tail_sizes
+    description: >-
+      One row: how many scenarios lie in each tail, rounded down and at least one.
+    data_tests:
+      - one_row

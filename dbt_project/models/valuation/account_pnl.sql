@@ -1,8 +1,13 @@
 -- One row per account: its profit and loss in every scenario, or the reason that it is incomplete.
--- Each underlying's contracts are repriced once, and added into the accounts in a fixed order.
+-- Each underlying's contracts are repriced once, and added into the accounts in a fixed order. The same pass keeps
+-- the worst scenarios of each stress case.
 with books as (select * from {{ ref('books') }}),
 
 accounts as (select * from {{ ref('held_accounts') }}),
+
+price_models as (select * from {{ ref('price_models') }}),
+
+tails as (select * from {{ ref('tail_sizes') }}),
 
 horizon as (select * from {{ ref('horizon') }}),
 
@@ -11,14 +16,16 @@ settings as (select * from {{ ref('settings') }}),
 gathered as (
     select
         (select list(books order by books.underlying) from books) as every_book,
-        (select count(*) from accounts) as account_count
+        (select count(*) from accounts) as account_count,
+        (select arg_min(model, underlying) from price_models where underlying in ('SPX', 'SPY')) as market
 ),
 
 simulated as (
     select
-        simulate_accounts(gathered.every_book, gathered.account_count, horizon.close_years, settings, settings)
-            as results
-    from gathered cross join horizon cross join settings
+        simulate_accounts(
+            gathered.every_book, gathered.account_count, gathered.market, horizon.close_years, tails, settings, settings
+        ) as results
+    from gathered cross join horizon cross join tails cross join settings
 ),
 
 results as (select unnest(results, recursive := true) from simulated),
@@ -39,5 +46,6 @@ select
     if(len(problems) = 0, 'ok', 'incomplete') as status,
     problems[1] || if(len(problems) > 1, format(' And {} more: see data_quality.', len(problems) - 1), '') as reason,
     problems,
-    if(status = 'ok', pnl, null) as pnl
+    if(status = 'ok', pnl, null) as pnl,
+    if(status = 'ok', stress_cases, null) as stress_cases
 from checked

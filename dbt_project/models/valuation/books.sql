@@ -10,6 +10,8 @@ option_values as (select * from {{ ref('option_values') }}),
 
 expiries as (select * from {{ ref('held_expiries') }}),
 
+securities as (select * from {{ ref('securities') }}),
+
 price_models as (select * from {{ ref('price_models') }}),
 
 volatility_models as (select * from {{ ref('volatility_models') }}),
@@ -69,11 +71,13 @@ holdings as (
 
 select
     holdings.underlying,
+    securities.kind = 'stock' as is_single_stock,
     price_models.model as price_model,
     volatility_models.model as volatility_model,
     held_expiries.expiries,
     holdings.holdings
 from holdings
+left join securities on holdings.underlying = securities.symbol
 left join price_models on holdings.underlying = price_models.underlying
 left join volatility_models on holdings.underlying = volatility_models.underlying
 left join held_expiries on holdings.underlying = held_expiries.underlying

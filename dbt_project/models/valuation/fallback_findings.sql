@@ -1,6 +1,7 @@
 -- One row per fallback that something held relies on.
 with factors as (
-    select * from {{ ref('factor_models') }} where factor in (select underlying from {{ ref('price_models') }})
+    select * from {{ ref('factor_models') }}
+    where factor in (select underlying from {{ ref('held_contracts') }} where problem is null)
 ),
 
 securities as (select * from {{ ref('securities') }}),

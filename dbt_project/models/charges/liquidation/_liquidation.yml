@@ -1,0 +1,96 @@
+models:
+  - name: sub_portfolio_members
+    description: >-
+      One row per security: the sub-portfolio in which it nets, and its mean daily dollar volume.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: sub_portfolios
+    description: >-
+      One row per sub-portfolio: its liquidity class and daily dollar volume.
+    data_tests:
+      - grain: {arguments: {columns: [sub_portfolio]}}
+
+  - name: liquidity_days
+    description: >-
+      One row per business day that is recent, whose option volume counts, or stressed, whose quotes
+      calibrate the grids.
+    data_tests:
+      - grain: {arguments: {columns: [date]}}
+
+  - name: quote_spreads
+    description: >-
+      One row per series and liquidity day on which it was quoted: its bucket, its half-spread in volatility
+      points, and the vega that was traded, in dollars a point.
+    data_tests:
+      - grain: {arguments: {columns: [date, symbol]}}
+
+  - name: vega_half_spreads
+    description: >-
+      One row per liquidity class and vega bucket: the half-spread in volatility points that is charged.
+    data_tests:
+      - grain: {arguments: {columns: [liquidity_class, delta_bucket, tenor_bucket]}}
+
+  - name: daily_notionals
+    description: >-
+      One row per sub-portfolio: the dollars and the vega that trade in a day.
+    data_tests:
+      - grain: {arguments: {columns: [sub_portfolio]}}
+
+  - name: bucket_correlations
+    description: >-
+      One row per liquidity class and pair of vega buckets.
+    data_tests:
+      - grain: {arguments: {columns: [liquidity_class, delta_bucket, tenor_bucket, other_delta_bucket, other_tenor_bucket]}}
+
+  - name: liquidation_positions
+    description: >-
+      One row per complete account and symbol that it would have to trade, net of roles: its sub-portfolio,
+      dollar delta, vega and bucket.
+    data_tests:
+      - grain: {arguments: {columns: [account, symbol]}}
+
+  - name: bucket_vegas
+    description: >-
+      One row per account, sub-portfolio and vega bucket: its net vega, and that times the half-spread, with
+      its sign.
+    data_tests:
+      - grain: {arguments: {columns: [account, sub_portfolio, delta_bucket, tenor_bucket]}}
+      - holds:
+          name: every_bucket_has_a_spread
+          arguments:
+            condition: "isfinite(signed_cost)"
+          config: {tags: [production]}
+
+  - name: vega_costs
+    description: >-
+      One row per account and sub-portfolio with options: sqrt(sum of cost_i cost_j correlation_ij) over its
+      buckets, times the concentration factor.
+    data_tests:
+      - grain: {arguments: {columns: [account, sub_portfolio]}}
+
+  - name: net_deltas
+    description: >-
+      One row per account, sub-portfolio and bucket within which delta nets: the exposure, and the half-
+      spread per unit of it.
+    data_tests:
+      - grain: {arguments: {columns: [account, sub_portfolio, bucket]}}
+
+  - name: delta_costs
+    description: >-
+      One row per account and sub-portfolio: each bucket's exposure times its half-spread, added without
+      offset, times the concentration factor.
+    data_tests:
+      - grain: {arguments: {columns: [account, sub_portfolio]}}
+
+  - name: minimum_costs
+    description: >-
+      One row per account and sub-portfolio with options: a fixed cost for each contract.
+    data_tests:
+      - grain: {arguments: {columns: [account, sub_portfolio]}}
+
+  - name: account_liquidation
+    description: >-
+      One row per complete account.
+    data_tests:
+      - grain: {arguments: {columns: [account]}}

@@ -1,0 +1,254 @@
+unit_tests:
+  - name: a_fund_nets_with_its_index_whose_own_volume_is_ignored
+    description: SPY trades (10 * 100 + 10 * 300) / 2 = 2,000 dollars in the last two days.
+    model: sub_portfolio_members
+    given:
+      - input: ref('securities')
+        rows:
+          - {symbol: SPX, kind: index, index: SPX}
+          - {symbol: SPY, kind: etf, index: SPX}
+          - {symbol: AAA, kind: stock}
+      - input: ref('stg_prices')
+        format: csv
+        rows: |
+          symbol,date,close,volume
+          SPX,2024-01-04,100,999
+          SPY,2024-01-04,10,100
+          SPY,2024-01-03,10,300
+          SPY,2024-01-02,10,999
+          AAA,2024-01-04,10,0
+      - input: ref('calendar')
+        rows: [{date: 2024-01-04, age: 0}, {date: 2024-01-03, age: 1}, {date: 2024-01-02, age: 2}]
+      - input: ref('settings')
+        rows: [{volume_days: 2}]
+    expect:
+      format: csv
+      rows: |
+        symbol,sub_portfolio,dollar_volume
+        SPX,SPX,
+        SPY,SPX,2000
+        AAA,AAA,
+
+  - name: a_class_is_named_or_reached_by_volume_and_else_the_lowest
+    model: sub_portfolios
+    given:
+      - input: ref('sub_portfolio_members')
+        format: csv
+        rows: |
+          symbol,sub_portfolio,given_class,dollar_volume
+          SPY,SPX,,30
+          IVV,SPX,,10
+          BIG,BIG,,100
+          SMALL,SMALL,,99
+          NEW,NEW,,
+          TOLD,TOLD,high,1
+      - input: ref('stg_securities')
+        rows: [{symbol: SPX, usual_liquidity_class: sp500}]
+      - input: ref('stg_liquidity_classes')
+        rows:
+          - {liquidity_class: sp500, half_spread_bp: 1}
+          - {liquidity_class: high, half_spread_bp: 2, min_dollar_volume: 100}
+          - {liquidity_class: low, half_spread_bp: 3, min_dollar_volume: 0}
+    expect:
+      format: csv
+      rows: |
+        sub_portfolio,dollar_volume,liquidity_class,class_source
+        SPX,40,sp500,named
+        BIG,100,high,volume
+        SMALL,99,low,volume
+        NEW,,low,unknown
+        TOLD,1,high,named
+
+  - name: a_put_shares_the_bucket_of_its_call
+    description: The put's dollar delta is -200 * -0.75 * 50 = 7,500. Shares net across roles, (30 - 10) * 50.
+    model: liquidation_positions
+    given:
+      - input: ref('valued_positions')
+        format: csv
+        rows: |
+          account,symbol,underlying,is_simulated,quantity,units,spot,delta,call_delta,vega
+          A,CALL,SPY,true,1,100,50,0.25,0.25,0.5
+          A,PUT,SPY,true,-2,-200,50,-0.75,0.25,0.5
+          A,FAR,SPY,true,1,100,50,1,0.9,0.25
+          A,SPY,SPY,true,30,30,50,1,,
+          A,SPY,SPY,true,-10,-10,50,1,,
+          A,SPY,SPY,false,99,99,50,1,,
+          BAD,SPY,SPY,true,1,1,50,1,,
+      - input: ref('account_pnl')
+        format: sql
+        rows: select 'A' as account, 'ok' as status union all select 'BAD', 'incomplete'
+      - input: ref('held_contracts')
+        rows:
+          - {symbol: CALL, expiry: 2024-01-15}
+          - {symbol: PUT, expiry: 2024-01-15}
+          - {symbol: FAR, expiry: 2024-01-16}
+          - {symbol: SPY}
+      - input: ref('sub_portfolio_members')
+        rows: [{symbol: SPY, sub_portfolio: SPX}]
+      - input: ref('vega_buckets')
+        rows:
+          - {bucket: 1, min_call_delta: 0, min_days: 0}
+          - {bucket: 2, min_call_delta: 0.1, min_days: 15}
+          - {bucket: 5, min_call_delta: 0.9, min_days: 366}
+      - input: ref('settings')
+        rows: [{as_of: 2024-01-01}]
+    expect:
+      format: csv
+      rows: |
+        symbol,sub_portfolio,contracts,dollar_delta,vega,delta_bucket,tenor_bucket
+        CALL,SPX,1,1250,50,2,1
+        PUT,SPX,-2,7500,-100,2,1
+        FAR,SPX,1,5000,25,5,2
+        SPY,SPX,0,1000,,,
+
+  - name: vega_nets_within_a_bucket_only
+    model: bucket_vegas
+    given:
+      - input: ref('liquidation_positions')
+        format: csv
+        rows: |
+          account,sub_portfolio,delta_bucket,tenor_bucket,vega
+          A,SPX,2,1,50
+          A,SPX,2,1,-100
+          A,SPX,3,1,40
+          A,SPX,,,
+      - input: ref('sub_portfolios')
+        rows: [{sub_portfolio: SPX, liquidity_class: sp500}]
+      - input: ref('vega_half_spreads')
+        rows:
+          - {liquidity_class: sp500, delta_bucket: 2, tenor_bucket: 1, half_spread: 2}
+          - {liquidity_class: sp500, delta_bucket: 3, tenor_bucket: 1, half_spread: 0.5}
+    expect:
+      rows: [{delta_bucket: 2, net_vega: -50, signed_cost: -100}, {delta_bucket: 3, net_vega: 40, signed_cost: 20}]
+
+  - name: correlation_falls_with_each_step_and_is_scaled_by_class
+    model: bucket_correlations
+    given:
+      - input: ref('stg_liquidity_classes')
+        rows: [{liquidity_class: low, correlation_scale: 0.5}]
+      - input: ref('vega_buckets')
+        rows: [{bucket: 1}, {bucket: 3}]
+      - input: ref('settings')
+        rows: [{delta_bucket_correlation: 0.5, tenor_bucket_correlation: 1}]
+    expect:
+      format: csv
+      rows: |
+        delta_bucket,other_delta_bucket,correlation
+        1,1,1
+        1,1,1
+        1,1,0.5
+        1,1,0.5
+        3,3,1
+        3,3,1
+        3,3,0.5
+        3,3,0.5
+        1,3,0.125
+        1,3,0.125
+        1,3,0.125
+        1,3,0.125
+        3,1,0.125
+        3,1,0.125
+        3,1,0.125
+        3,1,0.125
+
+  - name: buckets_combine_by_correlation_and_size_scales_the_cost
+    description: sqrt(80^2 + 30^2 - 2 * 0.5 * 80 * 30) = 70. The 400 of vega is four days' volume, which doubles it.
+    model: vega_costs
+    given:
+      - input: ref('bucket_vegas')
+        format: csv
+        rows: |
+          account,sub_portfolio,liquidity_class,delta_bucket,tenor_bucket,net_vega,signed_cost
+          A,SPX,sp500,1,1,100,80
+          A,SPX,sp500,2,1,-300,-30
+          B,SPX,sp500,2,1,-10,-1
+      - input: ref('bucket_correlations')
+        format: csv
+        rows: |
+          liquidity_class,delta_bucket,tenor_bucket,other_delta_bucket,other_tenor_bucket,correlation
+          sp500,1,1,1,1,1
+          sp500,1,1,2,1,0.5
+          sp500,2,1,1,1,0.5
+          sp500,2,1,2,1,1
+      - input: ref('daily_notionals')
+        rows: [{sub_portfolio: SPX, daily_vega: 100}]
+      - input: ref('settings')
+        rows: [{concentration_power: 0.5}]
+    expect:
+      rows:
+        - {account: A, net_vega: -200, concentration_factor: 2, vega_cost: 140}
+        - {account: B, net_vega: -10, concentration_factor: 1, vega_cost: 1}
+
+  - name: delta_nets_within_a_sub_portfolio
+    model: net_deltas
+    given:
+      - input: ref('liquidation_positions')
+        rows:
+          - {account: A, sub_portfolio: SPX, dollar_delta: 1000}
+          - {account: A, sub_portfolio: SPX, dollar_delta: -4000}
+      - input: ref('sub_portfolios')
+        rows: [{sub_portfolio: SPX, liquidity_class: sp500}]
+      - input: ref('stg_liquidity_classes')
+        rows: [{liquidity_class: sp500, half_spread_bp: 625}]
+    expect:
+      rows: [{exposure: -3000, half_spread: 0.0625}]
+
+  - name: delta_buckets_add_without_offset_and_nine_days_triple_the_cost
+    description: (800 / 16 + 100 / 4) * sqrt(900 / 100) = 225.
+    model: delta_costs
+    given:
+      - input: ref('net_deltas')
+        rows:
+          - {account: A, sub_portfolio: X, bucket: 1, exposure: -800, half_spread: 0.0625}
+          - {account: A, sub_portfolio: X, bucket: 2, exposure: 100, half_spread: 0.25}
+      - input: ref('daily_notionals')
+        rows: [{sub_portfolio: X, daily_dollars: 100}]
+      - input: ref('settings')
+        rows: [{concentration_power: 0.5}]
+    expect:
+      rows: [{net_delta: -700, concentration_factor: 3, delta_cost: 225}]
+
+  - name: a_cheap_long_contract_counts_at_its_value
+    description: 10 * 2 + 10 * 0.5 + 10 * 2 = 45.
+    model: minimum_costs
+    given:
+      - input: ref('liquidation_positions')
+        format: csv
+        rows: |
+          account,sub_portfolio,contracts,contract_value
+          A,X,10,300
+          A,X,10,0.5
+          A,X,-10,0.5
+          A,X,0,50
+      - input: ref('settings')
+        rows: [{min_contract_cost: 2}]
+    expect:
+      rows: [{minimum_cost: 45}]
+
+  - name: the_worst_correlation_counts_and_the_minimum_floors_the_account
+    description: Costs of 30 and 40 give 70 at a correlation of 1 if they have one sign, and 50 at 0 if not.
+    model: account_liquidation
+    given:
+      - input: ref('account_pnl')
+        format: sql
+        rows: select unnest(['SAME', 'OPPOSED', 'HEDGED', 'CASH']) as account, 'ok' as status
+      - input: ref('liquidation_costs')
+        format: csv
+        rows: |
+          account,net_vega,vega_cost,delta_cost,minimum_cost
+          SAME,-1,30,1,60
+          SAME,-1,40,2,0
+          OPPOSED,1,30,0,0
+          OPPOSED,-1,40,0,0
+          HEDGED,1,3,5,80
+      - input: ref('settings')
+        format: sql
+        rows: select [0.0, 0.5, 1.0]::double[] as underlying_correlations
+    expect:
+      format: csv
+      rows: |
+        account,vega_cost,liquidation_cost
+        SAME,70,73
+        OPPOSED,50,50
+        HEDGED,3,85
+        CASH,0,0

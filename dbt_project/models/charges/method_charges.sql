@@ -1,0 +1,22 @@
+-- One row per complete account: every charge but the add-ons. The risk reversal lifts a credit to zero, so that
+-- no account pays less than its liquidation cost.
+with bases as (select * from {{ ref('base_charges') }}),
+
+stresses as (select * from {{ ref('stress_workings') }}),
+
+liquidation as (select * from {{ ref('account_liquidation') }})
+
+select
+    bases.account,
+    bases.base,
+    bases.base_method,
+    bases.error_compensation,
+    stresses.concentration,
+    stresses.dependence,
+    greatest(stresses.concentration, stresses.dependence) as stress,
+    greatest(0 - (bases.base + bases.error_compensation + stress), 0) as risk_reversal,
+    liquidation.liquidation_cost,
+    bases.base + bases.error_compensation + stress + risk_reversal + liquidation.liquidation_cost as before_add_ons
+from bases
+inner join stresses on bases.account = stresses.account
+inner join liquidation on bases.account = liquidation.account

@@ -1,0 +1,1 @@
+"""The numerics of the charges on top of the shortfall."""
