@@ -12,7 +12,7 @@ import pandas as pd
 import tailhouse
 
 STRESS_MULTIPLIER = 3
-FEWEST_QUOTES = 10
+FEWEST_QUOTES = 3
 MEASURED = {
     "sp500": ["SPX", "SPY"],
     "major_index": ["NDX"],
