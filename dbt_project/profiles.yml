@@ -6,8 +6,9 @@ tailhouse:
       type: duckdb
       path: tailhouse.duckdb
       plugins:
-        - module: tailhouse.udfs.plugin
+        # First, because dbt connects again after an input error, and the UDFs cannot be registered twice.
         - module: tailhouse.dbt_project.input_plugin
+        - module: tailhouse.udfs.plugin
     # `tailhouse run`, which has filled the schema `input` already.
     loaded:
       type: duckdb

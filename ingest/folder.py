@@ -17,8 +17,6 @@ from tailhouse.ingest.settings import Settings, read_settings
 from tailhouse.ingest.tables import TABLES, Table
 
 SIMULATED_MARKER = "SIMULATED.txt"
-# Tables of products that are not margined. They are no misspelling of another table.
-_UNUSED_TABLES = ("futures_prices", "treasuries", "contracts")
 
 
 def new_run_id() -> str:
@@ -93,8 +91,7 @@ def _find_files(folder: Path) -> tuple[dict[str, dict[str, Path]], list[tuple[st
                 raise InputError(f"{twins[0]} and {entry.name} are both {name}. Keep one, or put both in {name}/.")
             files[name][entry.name] = entry
         elif suffix or entry.is_dir():
-            is_unused = name in _UNUSED_TABLES
-            nearest = [] if is_unused else difflib.get_close_matches(name, TABLES, n=1, cutoff=0.75)
+            nearest = difflib.get_close_matches(name, TABLES, n=1, cutoff=0.75)
             if nearest:
                 advice = f"If it holds {nearest[0]}, rename it or move it into {nearest[0]}/."
                 notes.append(("ignored_file", "warning", entry.name, f"{entry.name} was not read. {advice}"))

@@ -13,6 +13,7 @@ from tailhouse.ingest.errors import InputError
 
 FILE_NAME = "tailhouse.toml"
 Size = Annotated[float, Field(ge=0, le=5)]
+BasisPoints = Annotated[float, Field(ge=0, le=200)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -50,9 +51,16 @@ class Settings(BaseModel):
     default_shape: float = _setting(1.0, "NRIG shape under default treatment", ge=0.01, le=1000)
     min_sample_returns: int = _setting(10, "Fewest returns whose variance raises the default", ge=3)
     overnight_share: float = _setting(0.3, "Share of a day's variance before the open", ge=0, le=1)
+    min_overnight_share: float = _setting(0.2, "Opens that carry less of the variance are stale", ge=0, le=1)
     suspect_return: float = _setting(0.4, "A daily log return beyond this is a warning", gt=0)
 
     flat_rate: float = _setting(0.04, "Continuous rate where no curve is given", ge=-0.1, le=0.5)
+    curve_decay: float = _setting(0.73, "Annual decay of the Nelson-Siegel curve", ge=0.05, le=5)
+    min_curve_points: int = _setting(5, "Fewest yields or bond prices to which a day's curve is fitted", ge=3)
+    default_rate_vols_bp: tuple[BasisPoints, BasisPoints, BasisPoints] = _setting(
+        (8.0, 8.0, 20.0), "Daily volatility of level, slope and curvature, without their history"
+    )
+    bond_noise_bp: float = _setting(1.0, "Daily volatility of a Treasury's yield about the curve", ge=0, le=100)
     declared_days: int = _setting(45, "A dividend that goes ex this soon counts as declared", ge=0, le=365)
     dividend_growth: float = _setting(0.03, "Annual growth of forecast dividends", ge=-0.5, le=0.5)
     special_dividend_ratio: float = _setting(2.0, "A dividend this many times the median is special", gt=1)
@@ -85,6 +93,12 @@ class Settings(BaseModel):
     skew_noise: float = _setting(0.003, "Deviation of the skew shock's own part", ge=0, le=0.1)
     skew_moneyness_limit: float = _setting(3.0, "Moneyness beyond which the skew shock is flat", ge=0, le=20)
     min_smile_share: float = _setting(0.25, "Least share of a volatility that skew leaves", gt=0, le=1)
+    pivot_forecast_days: int = _setting(60, "Recent forecasts in a pivot's weighted mean", ge=1)
+    pivot_forecast_decay: float = _setting(0.97, "Daily decay of their weights", gt=0, le=1)
+    pivot_delta_width: float = _setting(0.1, "Width of the kernel that smooths quotes into pivots, in delta", ge=0.02)
+    pivot_tenor_width: float = _setting(0.4, "Its width in log tenor", ge=0.2)
+    min_pivot_vol: float = _setting(0.01, "Least volatility under the pivot model", gt=0, le=1)
+    arbitrage_strike_step: float = _setting(50.0, "Strike step of `surface_arbitrage`", ge=5)
 
     evt_share: float = _setting(0.05, "Share of scenarios to which the Pareto tail is fitted", gt=0, le=0.5)
     max_anderson_darling: float = _setting(1.0, "A tail fit with a greater statistic is not used", ge=0)
@@ -93,6 +107,7 @@ class Settings(BaseModel):
     stress_confidence: float = _setting(0.995, "Level of the stressed shortfalls", ge=0.9, lt=1)
     dependence_weight: float = _setting(0.25, "Share of the dependence stress that is charged", ge=0, le=1)
     concentration_weight: float = _setting(0.25, "Share of the concentration stress that is charged", ge=0, le=1)
+    haircut_step: float = _setting(0.1, "Share of a deposit whose withdrawal measures its haircut", ge=1e-4, le=1)
 
     min_contract_cost: float = _setting(2.0, "Least liquidation cost of an option contract, in dollars", ge=0, le=1e6)
     concentration_power: float = _setting(0.5, "Cost per unit grows as days of volume to this power", ge=0, le=2)

@@ -102,6 +102,42 @@ _TABLES = (
         ),
         key=("date", "symbol", "action"),
     ),
+    Table(
+        "futures_prices",
+        (_DATE, Column("product", "symbol"), Column("expiry", "date"), _observed("settle", -1e12, 1e12)),
+    ),
+    Table(
+        "contracts",
+        (
+            _SYMBOL,
+            Column("kind", "name"),
+            Column("underlying", "symbol"),
+            Column("expiry", "date"),
+            _choice("option_type", "C", "P", required=False),
+            _optional("strike", least=0, most=1e12),
+            _choice("exercise", "american", "european", required=False),
+            _optional("multiplier", least=_TINY, most=1e9),
+            _optional("start", "date"),
+            _choice("settlement", "cash", "physical", required=False),
+            _choice("settles_at", "open", "close", required=False),
+            _optional("fixings", "text"),
+            _optional("strike_pct", least=_TINY, most=1e4),
+            _optional("floor_pct", least=-100, most=1e4),
+            _optional("cap_pct", least=-100, most=1e4),
+            _optional("foreign_rate_pct", least=-10, most=100),
+        ),
+        key=("symbol",),
+    ),
+    Table(
+        "treasuries",
+        (
+            _SYMBOL,
+            Column("coupon_pct", "number", least=0, most=30),
+            Column("issued", "date"),
+            Column("maturity", "date"),
+        ),
+        key=("symbol",),
+    ),
     Table("treasury_yields", (_DATE, Column("tenor", "tenor"), _observed("yield_pct", -10, 50))),
     Table(
         "rates",
@@ -160,7 +196,8 @@ _TABLES = (
             _choice("settles_at", "open", "close", required=False),
             _optional("deliverable_shares", least=_TINY, most=1e9),
             _optional("deliverable_cash", least=0, most=1e12),
-            _optional("model", "text"),
+            _choice("model", "generic", "synthetic", "volatility_index", required=False),
+            _optional("months_early", least=0, most=12),
         ),
         key=("root", "kind"),
     ),
@@ -206,6 +243,15 @@ _TABLES = (
     _class_grid("vega_notional_grid", "daily_vega", _TINY, 1e15),
     _class_grid("delta_grid", "half_spread_bp", 0, 1e4),
     _class_grid("delta_notional_grid", "daily_dollars", _TINY, 1e15),
+    Table(
+        "treasury_grid",
+        (
+            _choice("bucket", *"123456"),
+            Column("half_spread_bp", "number", least=0, most=1e4),
+            _optional("daily_dv01", least=_TINY, most=1e15),
+        ),
+        key=("bucket",),
+    ),
 )
 TABLES = {table.name: table for table in _TABLES}
 
@@ -238,5 +284,6 @@ ROW_RULES = (
         "(kind = 'future') <> (tenor like '%-%')",
         "a future's tenor is its start date, and any other tenor is a length such as 3M.",
     ),
+    ("treasuries", "issued >= maturity", "it matures before it is issued. Check both dates."),
     ("treasury_yields", "tenor like '%-%'", "the tenor is a date. Write a length such as 3M or 10Y."),
 )

@@ -13,17 +13,17 @@ CHECKOUT = Path(__file__).parents[1]
 
 SETTINGS = """# Settings
 
-Settings come from `tailhouse.toml` in the input folder, and `--set KEY=VALUE` overrides them. An unknown key is refused.
-A run keeps its settings in the table `settings`. Apart from the number of scenarios, the 99% level, the windows and the
-minimum cost a contract, which OCC's filings give, the defaults are our own.
+Settings come from `tailhouse.toml` in the input folder, and `--set KEY=VALUE` overrides them. An unknown key is
+refused. A run keeps its settings in the table `settings`. Apart from the number of scenarios, the 99% level, the
+windows and the minimum cost a contract, which OCC's filings give, the defaults are our own.
 
 | Setting | Default | Meaning |
 |---|---|---|
 """
 RESULTS = """# Result tables
 
-Charges are positive, and profit and loss is positive for a gain. Amounts are US dollars. The warehouse's other tables hold
-the steps between; `dbt docs generate` describes them.
+Charges are positive, and profit and loss is positive for a gain. Amounts are US dollars. The warehouse's other tables
+hold the steps between; `dbt docs generate` describes them.
 """
 
 
@@ -37,7 +37,8 @@ def settings_page() -> str:
 
 def results_page() -> str:
     page = RESULTS
-    for model in yaml.safe_load((CHECKOUT / "dbt_project/models/marts/_marts.yml").read_text())["models"]:
+    files = sorted((CHECKOUT / "dbt_project/models/marts").glob("_*marts.yml"))
+    for model in (model for file in files for model in yaml.safe_load(file.read_text())["models"]):
         page += f"\n## {model['name']}\n\n{model['description']}\n\n| Column | Meaning |\n|---|---|\n"
         page += "".join(f"| `{column['name']}` | {column['description']} |\n" for column in model["columns"])
     return page

@@ -18,7 +18,7 @@ from tailhouse.output import Format, print_rows, printable
 FAILED, UNUSABLE, INCOMPLETE = 1, 2, 3
 
 app = typer.Typer(
-    help="An open margin engine for stocks and options.",
+    help="An open margin engine for stocks, options, futures and Treasuries.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

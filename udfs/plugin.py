@@ -10,24 +10,35 @@ from dbt.adapters.duckdb.plugins import BasePlugin
 
 from tailhouse.udfs import arrow
 from tailhouse.udfs.charges.pareto import fit_pareto
-from tailhouse.udfs.charges.spreads import measure_quotes
 from tailhouse.udfs.copula.decomposition import decompose
 from tailhouse.udfs.expressions import ibis_sql
+from tailhouse.udfs.futures.replication import total_variance
+from tailhouse.udfs.futures.surface_futures import surface_future_scenarios
 from tailhouse.udfs.marginals.calibration import calibrate
 from tailhouse.udfs.market.calendar import business_days
 from tailhouse.udfs.market.curve import bootstrap
 from tailhouse.udfs.parallel import ordered_map
 from tailhouse.udfs.pricing.expiry import forward_price
 from tailhouse.udfs.pricing.vanilla import greeks
+from tailhouse.udfs.scenarios.arbitrage import surface_breaches
+from tailhouse.udfs.scenarios.pivots import pivot_ratios
 from tailhouse.udfs.scenarios.prices import price_scenarios
 from tailhouse.udfs.scenarios.volatility import volatility_scenarios
+from tailhouse.udfs.surface.measures import measure_quotes
 from tailhouse.udfs.surface.parity import implied_borrow, implied_rate, implied_spot
 from tailhouse.udfs.surface.smile import smile_at, smile_from_deltas, smile_vol
 from tailhouse.udfs.surface.smoothing import smooth
 from tailhouse.udfs.valuation.accounts import simulate_accounts
 
 # Functions whose rows are worth a thread each. The others are quick, or spread their own work.
-THREADED: list[Callable[..., Any]] = [calibrate, price_scenarios, volatility_scenarios, smooth]
+THREADED: list[Callable[..., Any]] = [
+    calibrate,
+    pivot_ratios,
+    price_scenarios,
+    smooth,
+    surface_future_scenarios,
+    volatility_scenarios,
+]
 SERIAL: list[Callable[..., Any]] = [
     bootstrap,
     business_days,
@@ -44,6 +55,8 @@ SERIAL: list[Callable[..., Any]] = [
     smile_at,
     smile_from_deltas,
     smile_vol,
+    surface_breaches,
+    total_variance,
 ]
 
 

@@ -22,3 +22,18 @@
 {% endmacro %}
 
 {% macro is_treasury(symbol) %}regexp_full_match({{ symbol }}, '912[0-9A-Z]{5}[0-9]'){% endmacro %}
+
+{#
+    The columns years and expiry_day of a row with expiry and settles_at_open, beside `horizon`. expiry_day is the
+    day of the horizon on which it settles, and -1 if it outlives the horizon. It is not NULL there, because
+    DuckDB 1.5 can lose rows when `is distinct from` filters a CTE that is read twice.
+#}
+{% macro time_to_expiry(row) %}
+    {{ years(row ~ '.expiry - horizon.as_of - if(' ~ row ~ '.settles_at_open, 6.5 / 24, 0)') }} as years,
+    case
+        when {{ row }}.expiry < horizon.day_1 then 0
+        when {{ row }}.expiry < horizon.day_2 then 1
+        when {{ row }}.expiry < horizon.day_3 then 2
+        else -1
+    end as expiry_day
+{% endmacro %}

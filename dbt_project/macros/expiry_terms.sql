@@ -23,16 +23,17 @@
     left join paid on expiries.root = paid.root and expiries.expiry = paid.expiry
 {% endmacro %}
 
-{# Each row of that result, with the rate and borrow that the underlying's quoted expiries give at its time. #}
+{# Each row of that result, with the rate and borrow that the underlying's quoted expiries give at its time.
+   A future does not grow, so its borrow is the rate. #}
 {% macro with_carry(expiries) %}
     select
         expiries.*,
         expiries.curve_rate + coalesce(
             (carry.total_spread + carry.spread_slope * (expiries.years - carry.years)) / expiries.years, 0
         ) as carried_rate,
-        coalesce(
+        if(expiries.is_on_future, carried_rate, coalesce(
             (carry.total_borrow + carry.borrow_slope * (expiries.years - carry.years)) / expiries.years, 0
-        ) as carried_borrow
+        )) as carried_borrow
     from {{ expiries }} as expiries
     asof left join {{ ref('carry_curve') }} as carry
         on expiries.underlying = carry.underlying and expiries.years > carry.years

@@ -1,10 +1,10 @@
 {#
-    The terms of each symbol in the CTE `symbols` that is an option in OSI form, read from the right.
+    The terms of each symbol in the CTE `symbols` that is an option in OSI form, read from the right, or an
+    option on a future in `contracts`. An option on a volatility index has the future of its expiry as its
+    underlying, and the index as its reference.
 
     A contract pays on `units` of the underlying. Its quoted price and strike are per 1 / multiplier of a
     contract, so unit_strike and a price times multiplier / units are per unit of the underlying.
-    expiry_day is the day of the horizon on which it settles, and -1 if it outlives the horizon. It is not NULL
-    there, because DuckDB 1.5 can lose rows when `is distinct from` filters a CTE that is read twice.
 #}
 {% macro option_terms(symbols) %}
     with parsed as (
@@ -16,6 +16,7 @@
             try_cast(symbol[-8:] as double) / 1000 as strike
         from {{ symbols }}
         where regexp_full_match(symbol, '[A-Z][A-Z0-9]*[0-9]{6}[CP][0-9]{8}')
+            and symbol not in (select symbol from {{ ref('stg_contracts') }})
     ),
 
     {# An option's root drops the dash of a share class: BRKB is on BRK-B. -#}
@@ -25,13 +26,20 @@
         group by all
     ),
 
+    listed as (
+        select underlying, expiry, arg_min(symbol, length(symbol)) as symbol
+        from {{ ref('futures') }}
+        where model = 'volatility_index' and is_current
+        group by all
+    ),
+
     termed as (
         select
             parsed.*,
-            coalesce(products.underlying, roots.underlying, parsed.root) as underlying,
+            coalesce(products.underlying, roots.underlying, parsed.root) as reference,
+            coalesce(products.model = 'volatility_index', false) as is_on_future,
+            if(is_on_future, coalesce(listed.symbol, reference || ':' || parsed.expiry), reference) as underlying,
             products.root is null and regexp_matches(parsed.root, '[0-9]$') as lacks_terms,
-            products.model,
-            cast(if(parsed.option_type = 'C', 1, -1) as double) as sign,
             coalesce(products.multiplier, 100) as multiplier,
             coalesce(products.deliverable_shares, products.multiplier, 100) as units,
             coalesce(products.deliverable_cash, 0) as cash,
@@ -41,19 +49,38 @@
         from parsed
         left join {{ ref('stg_products') }} as products on parsed.root = products.root and products.kind = 'option'
         left join roots on parsed.root = roots.root
+        left join listed on products.underlying = listed.underlying and parsed.expiry = listed.expiry
         where parsed.expiry is not null
+        union all by name
+        select
+            contracts.symbol,
+            concat_ws(':', futures.symbol, contracts.exercise, contracts.multiplier) as root,
+            contracts.expiry,
+            contracts.option_type,
+            contracts.strike,
+            futures.symbol as reference,
+            true as is_on_future,
+            futures.symbol as underlying,
+            false as lacks_terms,
+            coalesce(contracts.multiplier, futures.multiplier) as multiplier,
+            coalesce(contracts.multiplier, futures.multiplier) as units,
+            0 as cash,
+            contracts.exercise = 'american' as is_american,
+            true as is_physical,
+            futures.settles_at_open and contracts.expiry = futures.expiry as settles_at_open
+        from {{ ref('stg_contracts') }} as contracts
+        inner join {{ ref('futures') }} as futures
+            on contracts.underlying = futures.symbol and contracts.expiry <= futures.expiry
+        where
+            contracts.kind = 'futures_option' and contracts.missing_terms is null
+            and contracts.symbol in (select symbol from {{ symbols }})
     )
 
     select
         termed.*,
         (termed.multiplier * termed.strike - termed.cash) / termed.units as unit_strike,
-        {{ years('termed.expiry - horizon.as_of - if(termed.settles_at_open, 6.5 / 24, 0)') }} as years,
-        case
-            when termed.expiry < horizon.day_1 then 0
-            when termed.expiry < horizon.day_2 then 1
-            when termed.expiry < horizon.day_3 then 2
-            else -1
-        end as expiry_day
+        cast(if(termed.option_type = 'C', 1, -1) as double) as sign,
+        {{ time_to_expiry('termed') }}
     from termed cross join {{ ref('horizon') }} as horizon
 {% endmacro %}
 

@@ -15,6 +15,14 @@ MONDAY, JULY, SEPTEMBER, DECEMBER = (
     date(2025, 12, 19),
 )
 
+VIX_AUGUST = date(2025, 8, 20)
+
+CONTRACTS = (
+    ("CRUDE_PUT", "futures_option", "CLV25", date(2025, 9, 17), "P", 62, "american", None, None),
+    ("SP_CALL", "futures_option", "ESU25", SEPTEMBER, "C", 6200, "european", None, None),
+    ("VARIANCE_DEC", "variance_future", "SPX", DECEMBER, None, None, None, 1, date(2025, 3, 21)),
+)
+
 ACCOUNTS = (
     ("LONG_STOCKS", "ASH", "customer"),
     ("LONG_SHORT", "ASH", "customer"),
@@ -24,6 +32,8 @@ ACCOUNTS = (
     ("PUT_WRITER", "BEECH", "customer"),
     ("COLLAR", "BEECH", "customer"),
     ("EXPIRING", "BEECH", "firm"),
+    ("VOLATILITY", "BEECH", "firm"),
+    ("FUTURES", "BEECH", "firm"),
     ("MARKET_MAKER", "BEECH", "market_maker"),
 )
 
@@ -44,6 +54,14 @@ def positions(
         ("COLLAR", osi("SPX", SEPTEMBER, "P", 5800), 10),
         ("COLLAR", osi("SPX", SEPTEMBER, "C", 6200), -10),
         ("EXPIRING", osi("BIRCH", MONDAY, "P", 60), -200),
+        ("VOLATILITY", "VXQ25", -50),
+        ("VOLATILITY", osi("VIX", VIX_AUGUST, "C", 25), 200),
+        ("VOLATILITY", "VARIANCE_DEC", 500),
+        ("FUTURES", "CLQ25", 30),
+        ("FUTURES", "CLU25", -30),
+        ("FUTURES", "CRUDE_PUT", -10),
+        ("FUTURES", "ESU25", 5),
+        ("FUTURES", "SP_CALL", -5),
     ]
     for symbol in sorted(random.choice(quoted, 120, replace=False)):
         size = 5 if symbol.startswith("SPX") else 40
@@ -51,6 +69,6 @@ def positions(
     pledged = [
         ("PUT_WRITER", "USD", 600_000),
         ("PUT_WRITER", "CEDAR", 2_000),
-        ("MARKET_MAKER", "USD", 2_000_000),
+        ("MARKET_MAKER", "USD", 5_000_000),
     ]
     return [(*row, "position") for row in held] + [(*row, "collateral") for row in pledged]

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from tailhouse.ingest.demo import books, chains, history
+from tailhouse.ingest.demo import books, chains, derivatives, history
 from tailhouse.ingest.demo.history import Listing
 from tailhouse.ingest.folder import SIMULATED_MARKER
 from tailhouse.ingest.settings import FILE_NAME
@@ -48,19 +48,37 @@ def write_market(folder: Path) -> Path:
     prices: Rows = [(day, "VIX", round(level, 2), None) for day, level in zip(days, vix, strict=True)]
     prices += [(day, "VVIX", round(60 + 1.6 * level, 2), None) for day, level in zip(days, vix, strict=True)]
     actions: Rows = []
-    for listing in (*stocks, _NEW, _SPY, *_INDICES):
-        _add_history(random, listing, days, market, prices, actions)
+    listings = (*stocks, _NEW, _SPY, *_INDICES)
+    returns = {listing: _add_history(random, listing, days, market, prices, actions) for listing in listings}
     _add_faults(days, prices, actions)
     quotes = [
         (AS_OF, *quote) for chain in _chains(vix[-1] / 100, actions) for quote in chains.quotes(chain, AS_OF, RATE)
     ]
     positions = books.positions(random, stocks, [quote[1] for quote in quotes if quote[2] > 0])
+    settlements = derivatives.futures(random, days, market, vix, 6000)
+    future = next(row[3] for row in settlements if row[:3] == (AS_OF, "VX", books.VIX_AUGUST))
+    vix_chain = chains.Chain("VIX", future, 0.85, 1, (books.VIX_AUGUST,), False, dividend_yield=RATE, skew=0.5)
+    quotes += [(AS_OF, *quote) for quote in chains.quotes(vix_chain, AS_OF, RATE)]
+    pivots = [
+        row
+        for stock in _OPTIONABLE[:2]
+        for row in derivatives.implied_vols(
+            random, stock.symbol, days[-600:], returns[stock][-600:], 1.3 * stock.own_vol
+        )
+    ]
     # One crossed quote.
     quotes[20] = (*quotes[20][:2], quotes[20][3], quotes[20][2], 0)
 
     _write(folder / "prices.csv", "date,symbol,close,volume", sorted(prices, key=lambda row: (row[1], row[0])))
     _write(folder / "corporate_actions.csv", "ex_date,symbol,kind,amount", sorted(actions))
     _write(folder / "option_quotes.csv", "date,symbol,bid,ask,volume", quotes)
+    _write(folder / "futures_prices.csv", "date,product,expiry,settle", settlements)
+    _write(folder / "implied_vols.csv", "date,symbol,tenor,delta,vol", pivots)
+    _write(
+        folder / "contracts.csv",
+        "symbol,kind,underlying,expiry,option_type,strike,exercise,multiplier,start",
+        books.CONTRACTS,
+    )
     _write(folder / "positions.csv", "account,symbol,quantity,role", positions)
     _write(folder / "accounts.csv", "account,member,tier", books.ACCOUNTS)
     _write(
@@ -91,7 +109,8 @@ def _add_history(
     market: Floats,
     prices: Rows,
     actions: Rows,
-) -> None:
+) -> Floats:
+    """Returns the total returns behind the rows that it adds."""
     returns = listing.beta * market + history.clustered_returns(random, len(days), listing.own_vol)[0]
     # The next dividend is a few weeks off.
     payouts = np.zeros(len(days))
@@ -104,6 +123,7 @@ def _add_history(
             actions.append((days[n], listing.symbol, "dividend", round(payouts[n] * closes[n], 2)))
     if listing.dividend_yield:
         actions.append((actions[-1][0] + timedelta(weeks=13), *actions[-1][1:]))
+    return returns
 
 
 def _add_faults(days: list[date], prices: Rows, actions: Rows) -> None:

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from arch import arch_model
-from arch.univariate import SkewStudent
+from arch.univariate import SkewStudent, StudentsT
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special
@@ -15,7 +15,7 @@ from tailhouse.udfs.marginals.calibration import CalibrationSettings, Control, c
 from tailhouse.udfs.marginals.garch import Garch, fit_garch, variances
 
 STOCKS = 100 * np.log(load_sp500_dataset()).diff().dropna()
-SETTINGS = CalibrationSettings(180, 0.1, 100)
+SETTINGS = CalibrationSettings(180, 0.1, 100, 60, 0.97)
 
 
 def centred(symbol, days, ago=0):
@@ -66,15 +66,15 @@ def test_gamma_is_negative_for_an_inverse_fund():
 
 def test_controls_bound_the_fit_and_so_the_forecast():
     returns = centred("JPM", 2520)
-    fit = calibrate(returns, [Control("beta", math.nan, 0.5), Control("shape", 5, math.nan)], SETTINGS)
+    fit = calibrate(returns, "nrig", [Control("beta", math.nan, 0.5), Control("shape", 5, math.nan)], SETTINGS)
     assert (fit.beta, fit.shape) == (0.5, 5)
     path = references.garch_variances(returns, fit.omega, fit.alpha, fit.gamma, 0.5)
     assert fit.forecast_variance == pytest.approx(path[-1])
 
 
 def test_a_failed_fit_falls_back_to_constant_variance(monkeypatch):
-    monkeypatch.setattr(calibration, "fit_garch", lambda returns: Garch(*[math.nan] * 4))
-    fit = calibrate(centred("JPM", 500), [], SETTINGS)
+    monkeypatch.setattr(calibration, "fit_garch", lambda *arguments: Garch(*[math.nan] * 4))
+    fit = calibrate(centred("JPM", 500), "nrig", [], SETTINGS)
     assert (fit.model, fit.forecast_variance) == ("constant", pytest.approx(centred("JPM", 500).var()))
 
 
@@ -109,3 +109,20 @@ def test_skewed_t_matches_arch(degrees, skew):
     chances = np.array([1e-6, 0.01, 0.3, 0.44, 0.5, 0.8, 0.9999])
     expected = SkewStudent().ppf(chances, [degrees, skew])
     assert skewed_t.quantile(special.logit(chances), degrees, skew) == pytest.approx(expected, rel=1e-8)
+
+
+def test_asymmetric_nrig_is_recovered():
+    sample = references.nrig(1.5, 0.3).rvs(60_000, random_state=1)
+    assert nrig.fit_shape_and_skew(sample, 0.1, 100) == pytest.approx((1.5, 0.3), rel=0.12)
+
+
+@pytest.mark.parametrize("degrees", [5, 8])
+def test_a_pivots_parameters_are_recovered_and_its_forecast_is_a_weighted_mean(degrees):
+    model = arch_model(None, mean="Zero")
+    model.distribution = StudentsT(seed=2)
+    returns = model.simulate([0.8, 0.1, 0.85, degrees], 40_000)["data"].to_numpy()
+    fit = calibrate(returns, "pivot", [], SETTINGS)
+    assert (fit.omega, fit.alpha, fit.gamma, fit.beta) == pytest.approx((0.8, 0.1, 0, 0.85), rel=0.15)
+    assert fit.shape == degrees
+    vols = np.sqrt(references.garch_variances(returns - returns.mean(), fit.omega, fit.alpha, 0, fit.beta)[-60:])
+    assert math.sqrt(fit.forecast_variance) == pytest.approx(np.average(vols, weights=0.97 ** np.arange(59, -1, -1)))

@@ -1,25 +1,22 @@
 import math
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
 from support import references
-from tailhouse.ingest.settings import Settings
+from support.scenarios import DEFAULTS, FIRST, QUIET
 from tailhouse.udfs.copula import draws
 from tailhouse.udfs.copula.draws import Loading, Simulation
 from tailhouse.udfs.marginals.garch import Garch
 from tailhouse.udfs.scenarios.prices import PriceModel, price_scenarios
 from tailhouse.udfs.scenarios.smile import ShockedSmile
-from tailhouse.udfs.scenarios.volatility import AtmCurve, SurfaceShocks, VolatilityModel, VolatilitySettings
+from tailhouse.udfs.scenarios.volatility import AtmCurve, SurfaceShocks, VolatilityModel
 from tailhouse.udfs.surface.smile import Smile
 
 SIMULATION = Simulation(seed=5, scenarios=100_000, copula_days=2)
-FIRST = Loading("FIRST", np.array([1.0, 0.0]), 1.0)
 MODEL = PriceModel(FIRST, Garch(1e-5, 0.02, 0.2, 0.8), 1.0, 1e-4, 4e-4, 0.3, 50.0, np.zeros(2))
-DEFAULTS = VolatilitySettings(*(np.array(getattr(Settings(), field.name))[()] for field in fields(VolatilitySettings)))
-QUIET = replace(DEFAULTS, term_residuals=np.zeros(4), skew_noise=0.0)
 SMILE = Smile(np.array([-0.5, 0.0, 0.2]), np.array([0.4, 0.12, 0.1]))
 
 

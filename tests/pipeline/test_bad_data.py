@@ -28,9 +28,9 @@ def test_a_position_that_cannot_be_valued_spoils_its_account_alone(market):
         "TWICE": "two different prices",
         "INF": "not finite",
         "HUGE": "no finite value",
-        "VXJ24": "does not margin",
+        "VXJ24": "is unknown",
         "912828V72": "does not margin",
-        osi("VIX", 30, "C", 20): "does not margin",
+        osi("VIX", 30, "C", 20): "is unknown",
     }
     market.hold("FINE", "GOOD", 100)
     market.hold("FINE", "CLOSED OUT", 0)

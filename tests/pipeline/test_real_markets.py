@@ -127,3 +127,32 @@ def test_june_accounts_and_american_chains(replay, shared):
     june.build("smoothed_options")
     june.connection.execute("delete from smoothed_options where underlying in ('SPX', 'NDX', 'VIX')")
     assert inside_share(june)[1] >= 0.95
+
+
+def futures_book(source, tmp_path, extra=""):
+    lines = (source / "books/all_products.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "book.csv").write_text("".join(x for x in lines if x.startswith(("account", "VIX", "CRUDE"))) + extra)
+    return [tmp_path / "book.csv"]
+
+
+def test_july_vix_futures_offset_each_other_and_options(replay, shared, tmp_path):
+    source = shared / "markets/2019-07-03"
+    straddle = "STRADDLE,SPX190920P03000000,100,\nSTRADDLE,SPX190920C03000000,100,\n"
+    run = replay(source, futures_book(source, tmp_path, straddle))
+    total = run.column("total")
+    assert total["VIX_HEDGED"] < 0.6 * (total["VIX_SHORT"] + total["STRADDLE"])
+    assert total["VIX_CALENDAR"] < total["VIX_SHORT"]
+    query = "select 100 * sqrt(total_variance(smile_at(slices, 30 / 365), 30 / 365) * 365 / 30) from sp500_volatility"
+    assert run.connection.sql(query).fetchone()[0] == pytest.approx(12.57, abs=0.3)
+    assert run.by("surface_arbitrage", "bound")["vertical"]["share"] == 0
+
+
+def test_june_futures_and_the_day_after_crude_went_negative(replay, shared, tmp_path):
+    source = shared / "markets/2023-06-01"
+    total = replay(source, futures_book(source, tmp_path)).column("total")
+    assert total["VIX_CALLS"] > 0
+    assert total["CRUDE_SPREAD"] < total["CRUDE"] / 2
+    (tmp_path / "april.csv").write_text("account,symbol,quantity\nMAY,CLK20,1\nJUNE,CLM20,1\n")
+    es = replay(source, [tmp_path / "april.csv"], as_of="2020-04-21").column("es")
+    assert es["MAY"] == 0
+    assert 0 < es["JUNE"] <= 11_570

@@ -8,14 +8,7 @@ import pytest
 
 from support import quantlib, references
 from support.market import AS_OF, RATE, osi
-
-
-def pnl(run, account):
-    return np.array(run.by("account_pnl", "account")[account]["pnl"])
-
-
-def paths(run, underlying):
-    return {name: np.array(value) for name, value in run.by("price_scenarios", "underlying")[underlying].items()}
+from support.results import paths, pnl
 
 
 def test_shares_cash_collateral_and_loans(market):

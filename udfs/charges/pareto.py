@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.marginals.goodness import anderson_darling
 
 
 @dataclass
@@ -34,5 +35,4 @@ def fit_pareto(excesses: Floats) -> ParetoFit | None:
     logs = np.log1p(theta * ordered)
     shape = float(logs.mean())
     log_above = np.minimum(-logs / shape, -1e-12)
-    terms = (2 * np.arange(count) + 1) * (np.log(-np.expm1(log_above)) + log_above[::-1])
-    return ParetoFit(shape, shape / theta, -count - float(terms.mean()))
+    return ParetoFit(shape, shape / theta, anderson_darling(np.log(-np.expm1(log_above)), log_above))

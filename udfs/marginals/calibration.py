@@ -1,11 +1,11 @@
-"""One factor's marginal: GARCH first, then the NRIG shape of its residuals."""
+"""One factor's marginal: GARCH first, then the distribution of its residuals."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats
-from tailhouse.udfs.marginals import nrig
+from tailhouse.udfs.marginals import nrig, skewed_t
 from tailhouse.udfs.marginals.garch import Garch, fit_garch, variances
 
 
@@ -23,6 +23,8 @@ class CalibrationSettings:
     min_returns: int
     min_shape: float
     max_shape: float
+    pivot_forecast_days: int
+    pivot_forecast_decay: float
 
 
 @dataclass
@@ -35,23 +37,35 @@ class Calibration:
     gamma: float
     beta: float
     shape: float
+    skew: float
     forecast_variance: float
     sample_variance: float
     residuals: Floats
 
 
-def calibrate(returns: Floats, controls: list[Control], settings: CalibrationSettings) -> Calibration:
-    """Fit a series of daily returns, oldest first, that is not constant."""
+def calibrate(returns: Floats, law: str, controls: list[Control], settings: CalibrationSettings) -> Calibration:
+    """Fit a series of daily returns, oldest first, that is not constant.
+
+    `law` is nrig, asymmetric_nrig, or pivot: symmetric GARCH with Student t shocks, whose degrees of freedom are
+    returned as the shape, and whose forecast is a weighted mean of recent ones, which damps a spike.
+    """
     centred = returns - returns.mean()
     sample_variance = float(np.mean(centred**2))
     model, fit = "constant", Garch(sample_variance, 0.0, 0.0, 0.0)
-    if len(returns) >= settings.min_returns and np.isfinite(found := fit_garch(centred)).all():
+    if len(returns) >= settings.min_returns and np.isfinite(found := fit_garch(centred, law != "pivot")).all():
         model, fit = "garch", _controlled(found, controls)
 
     path = variances(fit, centred)
-    residuals = centred / np.sqrt(path[:-1])
-    shape = _bounded("shape", nrig.fit_shape(residuals, settings.min_shape, settings.max_shape), controls)
-    return Calibration(model, *fit, shape, path[-1], sample_variance, residuals)
+    residuals, forecast, skew = centred / np.sqrt(path[:-1]), path[-1], 0.0
+    if law == "pivot":
+        shape, recent = skewed_t.fit_degrees(residuals), np.sqrt(path[::-1][: settings.pivot_forecast_days])
+        forecast = np.average(recent, weights=settings.pivot_forecast_decay ** np.arange(len(recent))) ** 2
+    elif law == "asymmetric_nrig":
+        shape, skew = nrig.fit_shape_and_skew(residuals, settings.min_shape, settings.max_shape)
+    else:
+        shape = nrig.fit_shape(residuals, settings.min_shape, settings.max_shape)
+    shape = max(_bounded("shape", shape, controls), 2.5 if law == "pivot" else 0.0)
+    return Calibration(model, *fit, shape, skew, forecast, sample_variance, residuals)
 
 
 def _controlled(fit: Garch, controls: list[Control]) -> Garch:

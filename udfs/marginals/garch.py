@@ -29,8 +29,8 @@ class Garch(NamedTuple):
 @kernel
 def next_variance(fit: Garch, variance: Floats | float, returns: Floats | float) -> Floats | float:
     """Daily variance one step on: omega + (alpha + gamma 1[r < 0]) r^2 + beta h."""
-    reaction: Floats | float = fit.alpha + fit.gamma * (returns < 0)
-    return fit.omega + reaction * returns**2 + fit.beta * variance
+    reaction = fit.alpha + fit.gamma * (returns < 0)
+    return fit.omega + reaction * returns**2 + fit.beta * variance  # type: ignore[return-value]  # NumPy's stubs widen it
 
 
 @kernel

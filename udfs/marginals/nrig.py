@@ -41,6 +41,16 @@ def fit_shape(residuals: Floats, least: float, most: float) -> float:
     return math.exp(found.x)
 
 
+def fit_shape_and_skew(residuals: Floats, least: float, most: float) -> tuple[float, float]:
+    """The maximum-likelihood asymmetric NRIG."""
+    found = optimize.minimize(
+        lambda point: -log_density(residuals, math.exp(point[0]), point[1]).mean(),
+        [math.log(fit_shape(residuals, least, most)), 0.0],
+        bounds=[(math.log(least), math.log(most)), (-0.9, 0.9)],
+    )
+    return math.exp(found.x[0]), float(found.x[1])
+
+
 def quantile(log_odds: Floats, shape: float, skew: float = 0.0) -> Floats:
     """The quantiles at ln(p / (1 - p)), which unlike p keeps its digits in both tails."""
     return _interpolate(log_odds, *_table(shape, skew))

@@ -6,6 +6,9 @@ import numpy as np
 from scipy import special
 
 from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.marginals.goodness import anderson_darling
+
+_DEGREES = (3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30)
 
 
 def quantile(log_odds: Floats, degrees: float, skew: float) -> Floats:
@@ -16,3 +19,15 @@ def quantile(log_odds: Floats, degrees: float, skew: float) -> Floats:
     stretch = 1 + side * skew
     half: Floats = -side * special.stdtrit(degrees, special.expit(-side * log_odds) / stretch)
     return (stretch * math.sqrt(1 - 2 / degrees) * half - mean) / math.sqrt(1 + 3 * skew**2 - mean**2)
+
+
+def fit_degrees(residuals: Floats) -> float:
+    """The degrees of freedom of the symmetric t with the least Anderson-Darling statistic."""
+    ordered = np.sort(residuals)
+
+    def statistic(degrees: int) -> float:
+        tails = np.maximum(special.stdtr(degrees, -np.abs(ordered) / math.sqrt(1 - 2 / degrees)), 1e-300)
+        far, near = np.log(tails), np.log1p(-tails)
+        return anderson_darling(np.where(ordered < 0, far, near), np.where(ordered < 0, near, far))
+
+    return float(min(_DEGREES, key=statistic))

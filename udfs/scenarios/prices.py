@@ -1,5 +1,6 @@
 """An underlying's prices at the open and close of both days."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,11 @@ from tailhouse.udfs.marginals.garch import Garch, next_variance
 
 @dataclass
 class PriceModel:
-    """Variances are daily. `dividends` holds the cash that goes ex on each of the two days."""
+    """Variances are daily. `dividends` holds the cash that goes ex on each of the two days.
+
+    With a `difference_scale`, a return times that scale is a change in price, and prices may be negative.
+    `last_point` counts the four points up to a future's settlement, after which its price stands still.
+    """
 
     loading: Loading
     garch: Garch
@@ -23,6 +28,9 @@ class PriceModel:
     overnight_share: float
     spot: float
     dividends: Floats
+    skew: float = 0.0
+    difference_scale: float = 0.0
+    last_point: int = 4
 
 
 @dataclass
@@ -37,19 +45,28 @@ def price_scenarios(model: PriceModel, simulation: Simulation) -> PriceScenarios
     return simulate_prices(model, draws.factor_normal(model.loading, simulation), simulation)
 
 
-def simulate_prices(model: PriceModel, normal: Floats, simulation: Simulation) -> PriceScenarios:
-    """r = sqrt(h) e on each day, with no drift, and h the GARCH forecast or the floor if that is greater.
-
-    The overnight return is w r + sqrt(w (1 - w) h) * own normal. A dividend leaves the price at the open.
-    """
-    shocks = nrig.quantile(draws.log_odds(normal, simulation), model.shape)
-    variance: Floats | float = model.forecast_variance
-    close, share, points = np.full(len(shocks), model.spot), model.overnight_share, []
-    for day, day_shocks in enumerate((shocks, draws.second_day(shocks, simulation))):
-        variance = np.maximum(variance, model.floor_variance)
+def two_days(
+    shocks: Floats, garch: Garch, forecast: float, floor: float, simulation: Simulation
+) -> Iterator[tuple[Floats, Floats | float]]:
+    """Each day's returns r = sqrt(h) e, with no drift, and its h: the GARCH forecast, or the floor if greater."""
+    variance: Floats | float = forecast
+    for day_shocks in (shocks, draws.second_day(shocks, simulation)):
+        variance = np.maximum(variance, floor)
         returns = np.sqrt(variance) * day_shocks
-        own = simulation.normal("overnight", str(day), model.loading.factor)
+        yield returns, variance
+        variance = next_variance(garch, variance, returns)
+
+
+def simulate_prices(model: PriceModel, normal: Floats, simulation: Simulation) -> PriceScenarios:
+    """The overnight return is w r + sqrt(w (1 - w) h) * own normal. A dividend leaves the price at the open."""
+    shocks = nrig.quantile(draws.log_odds(normal, simulation), model.shape, model.skew)
+    days = two_days(shocks, model.garch, model.forecast_variance, model.floor_variance, simulation)
+    points, share = [np.full(len(shocks), model.spot)], model.overnight_share
+    for day, (returns, variance) in enumerate(days):
+        close, own = points[-1], simulation.normal("overnight", str(day), model.loading.factor)
         for move in (share * returns + np.sqrt(share * (1 - share) * variance) * own, returns):
-            points.append(np.maximum(close * np.exp(move) - model.dividends[day], 1e-9 * model.spot))
-        close, variance = points[-1], next_variance(model.garch, variance, returns)
-    return PriceScenarios(*points)
+            if model.difference_scale:
+                points.append(close + model.difference_scale * move)
+            else:
+                points.append(np.maximum(close * np.exp(move) - model.dividends[day], 1e-9 * model.spot))
+    return PriceScenarios(*(points[min(n, model.last_point)] for n in range(1, 5)))

@@ -17,22 +17,33 @@ _SQUASHED = np.linspace(-1, 1, _POINTS) * (1 - 1e-12)
 _MONEYNESS = _SQUASH * _SQUASHED / (1 - np.abs(_SQUASHED))
 
 
+def resampled_vols(smile: Smile, years: float, moneyness: Floats) -> Floats:
+    """Today's volatilities as the scenarios read them, so that no shock is exactly no change."""
+    table = smile.at(_MONEYNESS * smile.atm_vol * math.sqrt(years))
+    return _shocked(table, 1.0, moneyness, np.ones(len(moneyness)), np.zeros(len(moneyness)), 0.0, 1.0)
+
+
 class ShockedSmile:
     """Today's smile for `years`, carried to the scenarios' `forwards` when `shocks.elapsed` has passed."""
 
     def __init__(self, smile: Smile, years: float, forward: float, forwards: Floats, shocks: SurfaceShocks) -> None:
-        left = years - shocks.elapsed
+        self.left = left = years - shocks.elapsed
         self._settings, self._forward, self._log_forwards = shocks.settings, forward, np.log(forwards)
         self._deviation = smile.atm_vol * math.sqrt(years)
         self._table = smile.at(_MONEYNESS * self._deviation)
         self._ratios = shocks.atm_ratio(left)
-        self._per_deviation = 1 / (self._ratios * smile.atm_vol * math.sqrt(left))
+        self.atm_deviations = self._ratios * smile.atm_vol * math.sqrt(left)
         self._skews = shocks.skew * shocks.tenor_weight(left)
 
     def vols(self, strike: float, vol_today: float) -> Floats:
         """The smile is scaled to pass through the option's own volatility, which resampling can miss by a hair."""
         scale = vol_today / _look_up(self._table, math.log(strike / self._forward) / self._deviation)
-        moneyness = (math.log(strike) - self._log_forwards) * self._per_deviation
+        return self._at(scale, (math.log(strike) - self._log_forwards) / self.atm_deviations)
+
+    def at_moneyness(self, moneyness: float) -> Floats:
+        return self._at(1.0, np.full(len(self._ratios), moneyness))
+
+    def _at(self, scale: float, moneyness: Floats) -> Floats:
         limit, least = self._settings.skew_moneyness_limit, self._settings.min_smile_share
         return _shocked(self._table, scale, moneyness, self._ratios, self._skews, limit, least)
 

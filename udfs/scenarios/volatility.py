@@ -17,6 +17,7 @@ from tailhouse.udfs.marginals import skewed_t
 from tailhouse.udfs.pricing.expiry import BUSINESS_DAYS_A_YEAR, DAYS_A_YEAR
 
 MONTH = 30 / DAYS_A_YEAR
+_BOTH_DAYS = np.ones(2)
 _KEY_TENORS = np.array([0.25, 0.5, 1.0, 2.0])
 _RESIDUAL_CORRELATION = np.sqrt(np.minimum.outer(_KEY_TENORS, _KEY_TENORS) / np.maximum.outer(_KEY_TENORS, _KEY_TENORS))
 
@@ -38,6 +39,7 @@ class VolatilitySettings:
     skew_noise: float
     skew_moneyness_limit: float
     min_smile_share: float
+    min_pivot_vol: float
 
 
 @dataclass
@@ -53,14 +55,24 @@ class AtmCurve(Columns):
 
 
 @dataclass
+class Link:
+    factor: str
+    correlation: float
+
+
+@dataclass
 class VolatilityModel:
-    """The factor follows `anchor` at `correlation`: VIX at 1, or else an underlying."""
+    """The factor follows `anchor` at `correlation`: VIX at 1, or else an underlying.
+
+    A volatility future's own volatility follows the S&P factor instead, which is then the link between them.
+    """
 
     factor: str
     anchor: Loading
     correlation: float
     vol_of_vol: float
     atm_curve: AtmCurve
+    link: Link | None = None
 
 
 @dataclass
@@ -73,7 +85,7 @@ class VolatilityScenarios:
 
 
 class SurfaceShocks:
-    """One volatility factor's shocks, `elapsed` years from today."""
+    """One volatility factor's shocks, `elapsed` years from today. `day_shares` is how much of each day counts."""
 
     def __init__(
         self,
@@ -82,12 +94,17 @@ class SurfaceShocks:
         elapsed: float,
         simulation: Simulation,
         settings: VolatilitySettings,
+        day_shares: Floats = _BOTH_DAYS,
     ) -> None:
+        self._day_shares = day_shares
         self.model, self.elapsed, self.simulation, self.settings = model, elapsed, simulation, settings
+        if model.link:
+            anchor_normal = draws.follow(anchor_normal, model.link.correlation, model.link.factor, simulation)
         normal = draws.follow(anchor_normal, model.correlation, model.factor, simulation)
         odds = draws.log_odds(normal, simulation)
         shocks = skewed_t.quantile(odds, settings.vol_shock_degrees, settings.vol_shock_skew)
-        level = model.vol_of_vol / math.sqrt(BUSINESS_DAYS_A_YEAR) * (shocks + draws.second_day(shocks, simulation))
+        both = weighted_sum(np.sqrt(day_shares), np.array([shocks, draws.second_day(shocks, simulation)]))
+        level = model.vol_of_vol / math.sqrt(BUSINESS_DAYS_A_YEAR) * both
         self.level = np.clip(level, -settings.vol_shock_limit, settings.vol_shock_limit)
 
         self.atm_vol = float(model.atm_curve.vol(np.array([MONTH]))[0])
@@ -107,6 +124,12 @@ class SurfaceShocks:
         ends[-1] = years
         pieces = np.diff(np.maximum.accumulate(self.model.atm_curve.vol(ends + self.elapsed) ** 2 * ends))
         return np.sqrt(weighted_sum(pieces / pieces.sum(), self._multipliers))
+
+    def forward_ratio(self, start: float, end: float) -> Floats:
+        """The change in volatility between two times after the horizon, if forward variance is flat there."""
+        ends = np.clip(self._ends, start, end)
+        ends[-1] = end
+        return np.sqrt(weighted_sum(np.diff(ends) / (end - start), self._multipliers))
 
     @cached_property
     def skew(self) -> Floats:
@@ -133,7 +156,7 @@ class SurfaceShocks:
         )
         normals = random.standard_normal((len(_KEY_TENORS), self.simulation.scenarios))
         mixing = np.sqrt((degrees - 2) / random.chisquare(degrees, self.simulation.scenarios))
-        sizes = self.settings.term_residuals * math.sqrt(2 / BUSINESS_DAYS_A_YEAR)
+        sizes = self.settings.term_residuals * math.sqrt(self._day_shares.sum() / BUSINESS_DAYS_A_YEAR)
         factors = sizes[:, None] * np.linalg.cholesky(_RESIDUAL_CORRELATION)
         return np.array([weighted_sum(row, normals) * mixing for row in factors])
 

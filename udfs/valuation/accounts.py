@@ -106,10 +106,11 @@ def simulate_accounts(
     def holdings(book: Book) -> list[_Holding]:
         result = book_pnl(book, close_years, simulation, settings)
         rows = zip(result.accounts.tolist(), result.pnl, strict=True)
-        if not book.is_single_stock:
+        if not (book.is_single_stock and book.price_model):
             return [_Holding(account, book.underlying, pnl, pnl, pnl, None) for account, pnl in rows]
         perfect = np.argsort(result.path.share_value(0))[market_ranks]
-        zero = simulation.generator("zero", book.underlying).permutation(simulation.scenarios)
+        # By factor, so that a stock and a future on it are shuffled alike.
+        zero = simulation.generator("zero", book.price_model.loading.factor).permutation(simulation.scenarios)
         return [
             _Holding(account, book.underlying, pnl, pnl[perfect], pnl[zero], -_worst(pnl, tails.stress_count).sum())
             for account, pnl in rows

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from tailhouse.udfs.arrays import Columns, Floats, Ints, kernel
 from tailhouse.udfs.copula.draws import Simulation, factor_normal
+from tailhouse.udfs.futures.surface_futures import SurfaceFuture, surface_future_scenarios
+from tailhouse.udfs.scenarios.pivots import PivotModel, pivot_ratios
 from tailhouse.udfs.scenarios.prices import PriceModel, simulate_prices
 from tailhouse.udfs.scenarios.volatility import SurfaceShocks, VolatilityModel, VolatilitySettings
-from tailhouse.udfs.valuation.options import HeldExpiry, Path, option_pnl
+from tailhouse.udfs.valuation.options import HeldExpiry, Path, PivotShocks, option_pnl
 
 SHARES = 0
 
@@ -25,10 +28,14 @@ class Holdings(Columns):
 
 @dataclass
 class Book:
+    """Prices come from `price_model` or else `surface_future`, and volatilities from `pivots` if it has them."""
+
     underlying: str
     is_single_stock: bool
-    price_model: PriceModel
+    price_model: PriceModel | None
+    surface_future: SurfaceFuture | None
     volatility_model: VolatilityModel | None
+    pivots: list[PivotModel]
     expiries: list[HeldExpiry]
     holdings: Holdings
 
@@ -44,15 +51,8 @@ class BookPnl:
 
 def book_pnl(book: Book, close_years: Floats, simulation: Simulation, settings: VolatilitySettings) -> BookPnl:
     """`close_years` is the time from today to the closes of days 0, 1 and 2."""
-    model, holdings = book.price_model, book.holdings
-    normal = factor_normal(model.loading, simulation)
-    path = Path(model.spot, simulate_prices(model, normal, simulation), model.dividends, close_years)
-    shocks = None
-    if volatility := book.volatility_model:
-        if volatility.anchor.factor != model.loading.factor:
-            normal = factor_normal(volatility.anchor, simulation)
-        shocks = SurfaceShocks(volatility, normal, close_years[-1], simulation, settings)
-
+    path, shocks = _scenarios(book, close_years, simulation, settings)
+    holdings = book.holdings
     accounts, rows = np.unique(holdings.account, return_inverse=True)
     pnl, priced = np.zeros((len(accounts), simulation.scenarios)), np.zeros(len(rows), dtype=bool)
     for contract, change in _contract_pnl(book, path, shocks):
@@ -64,7 +64,28 @@ def book_pnl(book: Book, close_years: Floats, simulation: Simulation, settings: 
     return BookPnl(accounts, pnl, path)
 
 
-def _contract_pnl(book: Book, path: Path, shocks: SurfaceShocks | None) -> Iterator[tuple[int, Floats]]:
+def _scenarios(
+    book: Book, close_years: Floats, simulation: Simulation, settings: VolatilitySettings
+) -> tuple[Path, SurfaceShocks | PivotShocks | None]:
+    normals = {}
+    if model := book.price_model:
+        normals[model.loading.factor] = normal = factor_normal(model.loading, simulation)
+        path = Path(model.spot, simulate_prices(model, normal, simulation), model.dividends, close_years)
+    else:
+        assert book.surface_future, "a simulated underlying has a model"
+        prices = surface_future_scenarios(book.surface_future, close_years[-1], simulation, settings)
+        path = Path(book.surface_future.price, prices, np.zeros(2), close_years)
+
+    if book.pivots:
+        return path, PivotShocks(cache(lambda n: pivot_ratios(book.pivots[n], simulation)), settings.min_pivot_vol)
+    if volatility := book.volatility_model:
+        anchor = volatility.anchor
+        normal = normals[anchor.factor] if anchor.factor in normals else factor_normal(anchor, simulation)
+        return path, SurfaceShocks(volatility, normal, close_years[-1], simulation, settings)
+    return path, None
+
+
+def _contract_pnl(book: Book, path: Path, shocks: SurfaceShocks | PivotShocks | None) -> Iterator[tuple[int, Floats]]:
     yield SHARES, path.share_value(0) - path.spot
     for held in book.expiries:
         yield from option_pnl(held, path, shocks)

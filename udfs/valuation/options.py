@@ -1,6 +1,6 @@
 """What each held option of one expiry is worth at the horizon, in every scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,9 +20,10 @@ _CENT = 0.01 - 1e-9
 
 @dataclass
 class Options(Columns):
-    """Per unit of the underlying. `contract` numbers the contract within its underlying."""
+    """Per unit of the underlying. `contract` numbers it within its underlying, and `pivot` is its nearest."""
 
     contract: Ints
+    pivot: Ints
     sign: Floats
     strike: Floats
     vol: Floats
@@ -67,20 +68,39 @@ class Path:
         return self.prices.close_2 + float(self.dividends[bought:].sum())
 
 
-def option_pnl(held: HeldExpiry, path: Path, shocks: SurfaceShocks | None) -> Iterator[tuple[int, Floats]]:
+@dataclass
+class PivotShocks:
+    """An option's volatility moves by its nearest pivot's ratio, and stays above `least`."""
+
+    ratios: Callable[[int], Floats]
+    least: float
+
+
+def option_pnl(
+    held: HeldExpiry, path: Path, shocks: SurfaceShocks | PivotShocks | None
+) -> Iterator[tuple[int, Floats]]:
     """Each contract's number, and its profit per unit of the underlying."""
     basis, terms, rows = held.spot / path.spot, held.terms, held.options
     outlives = held.expiry_day < 0
     if outlives:
         assert shocks is not None, "an underlying with live options has a volatility model"
-        later, spots = terms.after(shocks.elapsed), basis * path.at(2)
-        forwards = later.escrowed(spots) * later.growth
-        smile = ShockedSmile(held.smile, terms.years, terms.forward(held.spot), forwards, shocks)
+        # Black's formula ends at a price of zero. Where a future goes below it, a put gains dollar for dollar.
+        later, spots = terms.after(path.years[-1]), np.maximum(basis * path.at(2), 1e-9 * held.spot)
+        below_zero = spots - basis * path.at(2)
+        if isinstance(shocks, SurfaceShocks):
+            forwards = later.escrowed(spots) * later.growth
+            smile = ShockedSmile(held.smile, terms.years, terms.forward(held.spot), forwards, shocks)
 
     for n, contract in enumerate(rows.contract):
         option = Option(rows.sign[n], rows.strike[n], rows.vol[n])
         if outlives:
-            values = vanilla.prices(option, later, held.spot, spots, smile.vols(option.strike, option.vol))
+            if isinstance(shocks, PivotShocks):
+                vols = np.maximum(option.vol * shocks.ratios(rows.pivot[n]), shocks.least)
+            else:
+                vols = smile.vols(option.strike, option.vol)
+            values = vanilla.prices(option, later, held.spot, spots, vols)
+            if option.sign < 0:
+                values += below_zero
         else:
             values = _settled(option, held, path, basis)
         if terms.is_american and held.is_physical and option.sign > 0:

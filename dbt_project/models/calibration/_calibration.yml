@@ -1,8 +1,8 @@
 models:
   - name: marginals
     description: >-
-      One row per risk factor whose returns vary: GJR-GARCH and the NRIG shape, fitted on its latest returns
-      and then bounded by parameter_controls.
+      One row per risk factor whose returns vary: GARCH and the shape of its shocks, fitted on its latest
+      returns and then bounded by parameter_controls.
     data_tests:
       - grain: {arguments: {columns: [factor]}}
 
@@ -56,5 +56,5 @@ models:
       - holds:
           name: every_factor_has_risk
           arguments:
-            condition: "floor_variance > 0 and shape > 0 and abs(correlation) <= 1"
+            condition: "greatest(floor_variance, forecast_variance) > 0 and shape > 0 and abs(correlation) <= 1"
           config: {tags: [production]}

@@ -1,6 +1,6 @@
 -- One row per risk factor: its correlation with the market driver, and with its partner in the copula.
--- The partner is the user's proxy, else an ETF's index, else an index's ETF.
-with securities as (select * from {{ ref('securities') }}),
+-- The partner is the user's proxy, else an ETF's index, else an index's ETF, or a future's nearest neighbour.
+with factors as (select * from {{ ref('factors') }}),
 
 scores as (select * from {{ ref('copula_scores') }}),
 
@@ -9,11 +9,14 @@ market as (select * from {{ ref('market_driver') }}),
 settings as (select * from {{ ref('settings') }}),
 
 candidates as (
-    select symbol as factor, proxy as partner, 1 as precedence from securities
+    select factor, proxy as partner, 1 as precedence from factors
     union all
-    select symbol, index, 2 as precedence from securities where kind = 'etf'
+    select factor, index, 2 as precedence from factors where kind = 'etf'
     union all
-    select index, symbol, 3 as precedence from securities where kind = 'etf'
+    select index, factor, 3 as precedence from factors where kind = 'etf'
+    union all
+    select own.factor, other.factor as partner, 3 + abs(own.rank - other.rank) as precedence
+    from factors as own inner join factors as other on own.product = other.product
 ),
 
 partners as (
@@ -25,12 +28,12 @@ partners as (
 )
 
 select
-    securities.symbol as factor,
+    factors.factor,
     coalesce(own.is_in_copula, false) as is_in_copula,
     {{ score_correlation('own.scores', 'market.scores', 'settings.min_overlap_days') }} as market_correlation,
     partners.partner,
     {{ score_correlation('own.scores', 'theirs.scores', 'settings.min_overlap_days') }} as partner_correlation
-from securities cross join market cross join settings
-left join scores as own on securities.symbol = own.factor
-left join partners on securities.symbol = partners.factor
+from factors cross join market cross join settings
+left join scores as own on factors.factor = own.factor
+left join partners on factors.factor = partners.factor
 left join scores as theirs on partners.partner = theirs.factor

@@ -1,9 +1,10 @@
 -- One row per risk factor: the law from which it is simulated. A factor with enough returns keeps its own
 -- marginal, floored at its sample variance. Any other has a constant variance: the user's, or else the default,
 -- raised to its own sample and implied variances. A stale price raises the floor to that default too.
+-- Implied volatility has no floor.
 with treatments as (select * from {{ ref('factor_treatments') }}),
 
-securities as (select * from {{ ref('securities') }}),
+factors as (select * from {{ ref('factors') }}),
 
 marginals as (select * from {{ ref('marginals') }}),
 
@@ -24,14 +25,15 @@ implied as (
 chosen as (
     select
         treatments.*,
-        securities.kind,
+        factors.kind,
+        factors.difference_scale,
         marginals.* exclude (factor, observations, ages, gaps, residuals),
-        securities.price_age > 0 as is_stale,
-        if(treatments.treatment = 'copula', null, {{ daily_variance('securities.volatility') }}) as given_variance,
+        factors.price_age > 0 as is_stale,
+        if(treatments.treatment = 'copula', null, {{ daily_variance('factors.volatility') }}) as given_variance,
         coalesce(marginals.is_long_enough, false) and given_variance is null as keeps_own,
         greatest(defaults.variance, marginals.sample_variance, {{ daily_variance('implied.vol') }}) as default_variance
     from treatments cross join defaults
-    inner join securities on treatments.factor = securities.symbol
+    inner join factors on treatments.factor = factors.factor
     left join marginals on treatments.factor = marginals.factor
     left join implied on treatments.factor = implied.underlying
 )
@@ -39,6 +41,7 @@ chosen as (
 select
     chosen.factor,
     chosen.kind,
+    chosen.difference_scale,
     chosen.treatment,
     chosen.driver,
     chosen.correlation,
@@ -55,9 +58,10 @@ select
     if(chosen.keeps_own, chosen.gamma, 0) as gamma,
     if(chosen.keeps_own, chosen.beta, 0) as beta,
     if(chosen.is_long_enough, chosen.shape, settings.default_shape) as shape,
+    if(chosen.is_long_enough, chosen.skew, 0) as skew,
     if(chosen.keeps_own, chosen.forecast_variance, coalesce(chosen.given_variance, chosen.default_variance))
         as forecast_variance,
-    greatest(
+    cast(chosen.kind <> 'pivot' as int) * greatest(
         if(chosen.keeps_own, chosen.sample_variance, coalesce(chosen.given_variance, chosen.default_variance)),
         if(chosen.is_stale, chosen.default_variance, 0)
     ) as floor_variance,

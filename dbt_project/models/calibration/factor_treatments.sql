@@ -1,5 +1,6 @@
 -- One row per risk factor: whether it is in the copula, and if not, what it follows, how closely, and why.
-with securities as (select * from {{ ref('securities') }}),
+-- A pivot outside the copula is not used.
+with factors as (select * from {{ ref('factors') }}),
 
 alignment as (select * from {{ ref('alignment') }}),
 
@@ -20,11 +21,12 @@ counts as (select factor, count(*) as observations from returns group by all),
 ruled as (
     select
         correlations.*,
-        securities.proxy_correlation,
+        factors.kind,
+        factors.proxy_correlation,
         least(coalesce(counts.observations, 0), settings.calibration_days) as observations,
         case
             when correlations.is_in_copula then 'own'
-            when correlations.partner = securities.proxy then 'proxy'
+            when correlations.partner = factors.proxy then 'proxy'
             when correlations.partner_correlation is not null then 'partner'
             when marginals.is_long_enough and correlations.market_correlation is not null then 'market'
             else 'default'
@@ -40,7 +42,7 @@ ruled as (
             else format('{} of its recent returns are missing', alignment.missing)
         end as cause
     from correlations cross join settings
-    inner join securities on correlations.factor = securities.symbol
+    inner join factors on correlations.factor = factors.factor
     inner join alignment on correlations.factor = alignment.factor
     left join marginals on correlations.factor = marginals.factor
     left join counts on correlations.factor = counts.factor
@@ -63,3 +65,4 @@ select
     ruled.market_correlation,
     ruled.cause
 from ruled cross join market cross join defaults
+where ruled.rule = 'own' or ruled.kind <> 'pivot'

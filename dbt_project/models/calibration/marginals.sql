@@ -1,8 +1,8 @@
--- One row per risk factor whose returns vary: GJR-GARCH and the NRIG shape, fitted on its latest returns and
+-- One row per risk factor whose returns vary: GARCH and the shape of its shocks, fitted on its latest returns and
 -- then bounded by parameter_controls. `ages` and `gaps` go with `residuals`, oldest first.
 with returns as (select * from {{ ref('returns') }}),
 
-securities as (select * from {{ ref('securities') }}),
+factors as (select * from {{ ref('factors') }}),
 
 controls as (select * from {{ ref('stg_parameter_controls') }}),
 
@@ -29,15 +29,16 @@ series as (
 
 -- A factor's own control comes last, so it prevails over its class's.
 bounds as (
-    select securities.symbol as factor, list(controls order by controls.factor nulls first) as controls
-    from securities
-    inner join controls on securities.symbol = controls.factor or securities.kind = controls.class
+    select factors.factor, list(controls order by controls.factor nulls first) as controls
+    from factors
+    inner join controls on factors.factor = controls.factor or factors.kind = controls.class
     group by all
 ),
 
 varying as (
-    select series.*, bounds.controls
+    select series.*, factors.law, bounds.controls
     from series cross join settings
+    inner join factors on series.factor = factors.factor
     left join bounds on series.factor = bounds.factor
     where
         series.observations >= settings.min_sample_returns
@@ -51,7 +52,7 @@ fitted as (
         varying.observations >= settings.min_returns as is_long_enough,
         varying.ages,
         varying.gaps,
-        calibrate(varying.daily_returns, varying.controls, settings) as fit
+        calibrate(varying.daily_returns, varying.law, varying.controls, settings) as fit
     from varying cross join settings
 )
 

@@ -35,8 +35,8 @@ models:
 
   - name: returns
     description: >-
-      One row per risk factor and day with a return: the log total return, from adj_close where both days
-      have it, else from the closes and corporate actions.
+      One row per risk factor and day with a return: logarithmic for securities and synthetic futures, a
+      scaled difference for a future that has been zero or less, and arithmetic for pivots.
     data_tests:
       - grain: {arguments: {columns: [factor, date]}}
       - holds:
@@ -109,7 +109,7 @@ models:
 
   - name: option_spots
     description: >-
-      One row per security: the spot at which its options are priced.
+      One row per underlying: the spot at which its options are priced.
     data_tests:
       - grain: {arguments: {columns: [underlying]}}
 
@@ -146,3 +146,45 @@ models:
       One row per underlying and time on its volatility surface.
     data_tests:
       - grain: {arguments: {columns: [underlying, years]}}
+
+  - name: liquidity_days
+    description: >-
+      One row per business day that is recent, whose option volume counts, or stressed, whose quotes
+      calibrate the grids.
+    data_tests:
+      - grain: {arguments: {columns: [date]}}
+
+  - name: underlyings
+    description: >-
+      One row per security or future that can be held or carry options: its price, the factor that moves it,
+      and the sub-portfolio in which it nets.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: pivot_history
+    description: >-
+      One row per pivot and business day: the implied volatility at 1 month, 3 months or 1 year and a call
+      delta of 0.25, 0.5 or 0.75.
+    data_tests:
+      - grain: {arguments: {columns: [factor, date]}}
+
+  - name: security_returns
+    description: >-
+      One row per security and day with a return: the log total return, from adj_close where both days have
+      it, else from the closes and corporate actions.
+    data_tests:
+      - grain: {arguments: {columns: [factor, date]}}
+
+  - name: factors
+    description: >-
+      One row per risk factor that has a history: a security, a synthetic future or a pivot, with the law of
+      its shocks.
+    data_tests:
+      - grain: {arguments: {columns: [factor]}}
+
+  - name: measured_quotes
+    description: >-
+      One row per series and past or present day on which its quote is needed: on liquidity days, and on
+      every day where the underlying has enough of them for pivots.
+    data_tests:
+      - grain: {arguments: {columns: [date, symbol]}}

@@ -1,22 +1,27 @@
--- One row per risk factor and day with a return: the log total return, from adj_close where both days have
--- it, else from the closes and corporate actions. A return across a gap of k days is divided by sqrt(k).
-with steps as (select * from {{ ref('price_steps') }}),
+-- One row per risk factor and day with a return: logarithmic for securities and synthetic futures, a scaled
+-- difference for a future that has been zero or less, and arithmetic for pivots. A return across a gap of k days is
+-- divided by sqrt(k).
+with steps as (select * from {{ ref('synthetic_steps') }} where gap is not null),
 
-actions as (select * from {{ ref('applied_actions') }}),
+series as (select * from {{ ref('synthetic_series') }}),
 
-total as (
+changes as (
+    select factor, date, age, gap, log_return as change from {{ ref('security_returns') }}
+    union all
     select
-        steps.symbol as factor,
+        steps.factor,
         steps.date,
         steps.age,
         steps.gap,
-        ln(coalesce(
-            steps.close * steps.adjustment_step,
-            (steps.close + coalesce(actions.dividend, 0)) * coalesce(actions.split, 1)
-        )) - ln(steps.previous_close) as log_return
-    from steps
-    left join actions on steps.symbol = actions.symbol and steps.date = actions.date
-    where steps.previous_close is not null and not steps.drops_return
+        case
+            when series.difference_scale is null then ln(steps.settle / steps.previous_settle)
+            else (steps.settle - steps.previous_settle) / series.difference_scale
+        end as change
+    from steps inner join series on steps.factor = series.factor
+    union all
+    select factor, date, age, lag(age) over days - age as gap, vol / lag(vol) over days - 1 as change
+    from {{ ref('pivot_history') }}
+    window days as (partition by factor order by date)
 )
 
-select *, log_return / sqrt(gap) as daily_return from total
+select factor, date, age, gap, change / sqrt(gap) as daily_return from changes where gap is not null

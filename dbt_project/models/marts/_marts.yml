@@ -60,11 +60,11 @@ models:
       - {name: account, data_type: varchar, description: "The account"}
       - {name: symbol, data_type: varchar, description: "The symbol, in its standard spelling"}
       - {name: role, data_type: varchar, description: "position, collateral or loan"}
-      - {name: underlying, data_type: varchar, description: "The security whose price drives it"}
+      - {name: underlying, data_type: varchar, description: "The security or future whose price drives it"}
       - {name: quantity, data_type: double, description: "Shares, contracts or dollars"}
       - {name: price, data_type: double, description: "Price today, as quoted"}
       - {name: price_source, data_type: varchar, description: "close, stale_close, cash, quote, surface, implied_vols, forecast_vol or intrinsic"}
-      - {name: value, data_type: double, description: "Dollars, after any fixed haircut; zero for a loan"}
+      - {name: value, data_type: double, description: "Dollars, after any fixed haircut; zero for a loan or a future"}
       - {name: implied_vol, data_type: double, description: "Annual volatility at which an option is priced"}
       - {name: delta, data_type: double, description: "The position's change in dollars for a rise of 1 in the underlying"}
       - {name: gamma, data_type: double, description: "Change of delta for a rise of 1 in the underlying"}
@@ -74,13 +74,13 @@ models:
 
   - name: risk_factors
     description: >-
-      One row per risk factor: every security in prices, and the volatility of each underlying of a held
-      option.
+      One row per risk factor: every security in prices, synthetic future and pivot, and the volatility
+      factor of each underlying of a held option.
     data_tests:
       - grain: {arguments: {columns: [factor]}}
     columns:
-      - {name: factor, data_type: varchar, description: "A security's ticker, or TICKER:ATM for its implied volatility"}
-      - {name: kind, data_type: varchar, description: "stock, etf, index or volatility"}
+      - {name: factor, data_type: varchar, description: "A ticker; CL:2 for a synthetic future; TICKER:1M:0.25 for a pivot; TICKER:ATM for a volatility"}
+      - {name: kind, data_type: varchar, description: "stock, etf, index, future, pivot or volatility"}
       - {name: treatment, data_type: varchar, description: "copula, conditional or default"}
       - {name: reason, data_type: varchar, description: "Why it is outside the copula, any fallback of its marginal, or its volatility model"}
       - {name: driver, data_type: varchar, description: "What it follows; itself in the copula"}
@@ -90,7 +90,7 @@ models:
       - {name: alpha, data_type: double, description: "Reaction to a squared return"}
       - {name: gamma, data_type: double, description: "Further reaction to a fall"}
       - {name: beta, data_type: double, description: "Weight of the last variance"}
-      - {name: shape, data_type: double, description: "NRIG shape; the smaller, the fatter the tails"}
+      - {name: shape, data_type: double, description: "NRIG shape, or a pivot's degrees of freedom; the smaller, the fatter the tails"}
       - {name: forecast_vol, data_type: double, description: "Daily volatility forecast for day one, before the floor"}
       - {name: floor_vol, data_type: double, description: "Least daily volatility of either day"}
 
@@ -112,19 +112,6 @@ models:
       - {name: implied_vol, data_type: double, description: "The annual volatility that the call and put of this strike share"}
       - {name: forward, data_type: double, description: "The forward of its expiry"}
       - {name: set_aside, data_type: varchar, description: "Why the quote was not used"}
-
-  - name: data_quality
-    description: >-
-      One row per finding, the gravest and those that touch a held symbol first.
-    data_tests:
-      - grain: {arguments: {columns: [check_name, subject, date, message]}}
-    columns:
-      - {name: check_name, data_type: varchar, description: "The check"}
-      - {name: severity, data_type: varchar, description: "error (an account is incomplete), warning or info"}
-      - {name: subject, data_type: varchar, description: "The symbol, account or file; `run` for the whole run"}
-      - {name: date, data_type: date, description: "The day concerned"}
-      - {name: message, data_type: varchar, description: "What was found, and what to do"}
-      - {name: is_held, data_type: boolean, description: "False if the subject is a symbol that nobody holds"}
 
   - name: member_margin
     description: >-
@@ -196,3 +183,28 @@ models:
       - {name: source, data_type: varchar, description: "add_ons or span_gross"}
       - {name: name, data_type: varchar, description: "The add-on's name"}
       - {name: charge, data_type: double, description: "Dollars"}
+
+  - name: surface_arbitrage
+    description: >-
+      One row per no-arbitrage bound, if SPX has a chain: the share of scenarios in which its simulated
+      surface breaks the bound by more than a cent, over strikes from 80% to 110% of spot and every expiry
+      beyond the horizon.
+    data_tests:
+      - grain: {arguments: {columns: [bound]}}
+    columns:
+      - {name: bound, data_type: varchar, description: "vertical, butterfly or calendar"}
+      - {name: share, data_type: double, description: "Share of scenarios with a breach at any strike and expiry"}
+      - {name: mean_expiry_share, data_type: double, description: "The same for one expiry, averaged over expiries"}
+      - {name: worst_expiry_days, data_type: double, description: "Days to the expiry with the most breaches"}
+
+  - name: underlying_models
+    description: >-
+      One row per held underlying that is simulated: the models that move its price and its implied
+      volatility.
+    data_tests:
+      - grain: {arguments: {columns: [underlying]}}
+    columns:
+      - {name: underlying, data_type: varchar, description: "The security or future"}
+      - {name: price_model, data_type: varchar, description: "security, generic, synthetic, volatility_index or variance"}
+      - {name: factor, data_type: varchar, description: "The risk factor that moves its price"}
+      - {name: volatility_model, data_type: varchar, description: "sp500, pivots or short_history; NULL if no option on it is held"}

@@ -1,4 +1,5 @@
--- One row per risk factor: every security in prices, and the volatility of each underlying of a held option.
+-- One row per risk factor: every security in prices, synthetic future and pivot, and the volatility factor of
+-- each underlying of a held option.
 with factors as (select * from {{ ref('factor_models') }}),
 
 volatilities as (select * from {{ ref('volatility_models') }})
@@ -10,6 +11,8 @@ select
     nullif(concat_ws(
         '; ',
         cause,
+        if(kind = 'pivot', 'nine-pivot model', null),
+        'returns are differences over ' || round(difference_scale, 2),
         case marginal
             when 'constant' then 'its fit failed, so its variance is constant'
             when 'default' then 'it takes the default variance'
@@ -37,4 +40,5 @@ select distinct
     correlation,
     sqrt({{ daily_variance('vol_of_vol') }}) as forecast_vol
 from volatilities
+where volatility_model <> 'pivots'
 order by factor

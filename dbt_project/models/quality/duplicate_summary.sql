@@ -19,6 +19,10 @@ with duplicates as (
     select 'implied_vols' as input_table, symbol, date, vol is null as is_conflict
     from {{ ref('stg_implied_vols') }}
     where copies > 1
+    union all
+    select 'futures_prices' as input_table, product, date, settle is null as is_conflict
+    from {{ ref('stg_futures_prices') }}
+    where copies > 1
 ),
 
 counted as (
@@ -36,6 +40,7 @@ origins as (
     {%- for table, subject, date in [
         ('prices', 'symbol', 'date'), ('option_quotes', 'symbol', 'date'), ('implied_vols', 'symbol', 'date'),
         ('corporate_actions', 'symbol', 'ex_date'), ('rates', 'tenor', 'date'), ('treasury_yields', 'tenor', 'date'),
+        ('futures_prices', 'product', 'date'),
     ] %}
     select '{{ table }}' as input_table, {{ subject }} as subject, {{ date }} as date, source_file, source_row
     from {{ source('input', table) }}

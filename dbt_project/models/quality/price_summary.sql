@@ -4,7 +4,7 @@ with securities as (select * from {{ ref('securities') }}),
 
 prices as (select * from {{ ref('stg_prices') }}),
 
-returns as (select * from {{ ref('returns') }}),
+returns as (select * from {{ ref('security_returns') }}),
 
 settings as (select * from {{ ref('settings') }}),
 

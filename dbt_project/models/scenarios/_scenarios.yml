@@ -1,7 +1,8 @@
 models:
   - name: price_models
     description: >-
-      One row per held underlying that can be valued: all that fixes its price scenarios, given the seed.
+      One row per held underlying that moves with a factor: all that fixes its price scenarios, given the
+      seed.
     data_tests:
       - grain: {arguments: {columns: [underlying]}}
 
@@ -25,17 +26,51 @@ models:
 
   - name: volatility_models
     description: >-
-      One row per underlying of a held option: all that fixes its volatility scenarios, given the seed.
+      One row per underlying of a held option: its volatility model, and all that fixes its scenarios, given
+      the seed.
     data_tests:
       - grain: {arguments: {columns: [underlying]}}
       - holds:
           name: volatility_risk_is_never_zero
           arguments:
-            condition: "vol_of_vol > 0"
+            condition: "volatility_model = 'pivots' or vol_of_vol > 0"
 
   - name: volatility_scenarios
     description: >-
-      One row per underlying of a held option: the shock to log volatility, the one-month at-the-money
-      volatility that it gives, and the skew shock, each a list with one value per scenario.
+      One row per underlying of a held option without pivots: the shock to log volatility, the one-month at-
+      the-money volatility that it gives, and the skew shock, each a list with one value per scenario.
     data_tests:
       - grain: {arguments: {columns: [underlying]}}
+
+  - name: variance_futures
+    description: >-
+      One row per variance future that can be valued, in variance points: 10,000 * 252 / its days, times
+      SPX's squared returns since its start plus the variance replicated to its expiry.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: priced_underlyings
+    description: >-
+      One row per underlying, with the variance futures, whose price needs the S&P surface.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: surface_future_models
+    description: >-
+      One row per held volatility or variance future: all that fixes its price scenarios, given the seed.
+    data_tests:
+      - grain: {arguments: {columns: [underlying]}}
+
+  - name: pivot_models
+    description: >-
+      One row per pivot of an underlying of a held option, where all nine pivots and the underlying are in
+      the copula.
+    data_tests:
+      - grain: {arguments: {columns: [factor]}}
+
+  - name: pivot_scenarios
+    description: >-
+      One row per pivot in use: its volatility at the horizon over today's, as a list with one value per
+      scenario.
+    data_tests:
+      - grain: {arguments: {columns: [factor]}}

@@ -1,10 +1,11 @@
--- One row per held underlying that can be valued: all that fixes its price scenarios, given the seed.
+-- One row per held underlying that moves with a factor: all that fixes its price scenarios, given the seed.
+-- A generic future takes its underlying's total return, and so keeps its ratio to the spot.
 -- SPX and SPY are here even if nobody holds them, because the dependence stress ranks stocks by the market.
 with contracts as (select * from {{ ref('held_contracts') }}),
 
 factors as (select * from {{ ref('factor_models') }}),
 
-securities as (select * from {{ ref('securities') }}),
+underlyings as (select * from {{ ref('priced_underlyings') }}),
 
 dividends as (select * from {{ ref('dividend_forecast') }}),
 
@@ -15,8 +16,8 @@ settings as (select * from {{ ref('settings') }}),
 held as (
     select underlying from contracts where problem is null and kind <> 'cash'
     union
-    select securities.symbol from securities cross join settings
-    where securities.symbol in ('SPX', 'SPY') and securities.price_age < settings.stale_days
+    select underlyings.symbol from underlyings cross join settings
+    where underlyings.symbol in ('SPX', 'SPY') and underlyings.price_age < settings.stale_days
 ),
 
 going_ex as (
@@ -37,10 +38,14 @@ select
         forecast_variance := factors.forecast_variance,
         floor_variance := factors.floor_variance,
         overnight_share := settings.overnight_share,
-        spot := securities.spot,
-        dividends := [coalesce(going_ex.day_1, 0), coalesce(going_ex.day_2, 0)]
+        spot := underlyings.spot,
+        dividends := [coalesce(going_ex.day_1, 0), coalesce(going_ex.day_2, 0)],
+        skew := factors.skew,
+        difference_scale := coalesce(factors.difference_scale, 0),
+        last_point := underlyings.last_point
     ) as model
 from held cross join settings
-inner join factors on held.underlying = factors.factor
-inner join securities on held.underlying = securities.symbol
+inner join underlyings on held.underlying = underlyings.symbol
+inner join factors on underlyings.factor = factors.factor
 left join going_ex on held.underlying = going_ex.symbol
+where coalesce(underlyings.model, '') not in ('volatility_index', 'variance')

@@ -22,3 +22,5 @@ sources:
       - {name: vega_notional_grid, description: "The user's daily vega, by class."}
       - {name: delta_grid, description: "The user's half-spreads in price, by class."}
       - {name: delta_notional_grid, description: "The user's daily dollar volume, by class."}
+      - {name: futures_prices, description: "Daily settlements of futures contracts."}
+      - {name: contracts, description: "Terms of futures options and variance futures."}

@@ -92,3 +92,15 @@ models:
       One row per liquidity class and vega bucket that the user or the seed has a half-spread for.
     data_tests:
       - grain: {arguments: {columns: [liquidity_class, delta_bucket, tenor_bucket]}}
+
+  - name: stg_futures_prices
+    description: >-
+      One row per product, expiry and date up to its expiry.
+    data_tests:
+      - grain: {arguments: {columns: [product, expiry, date]}}
+
+  - name: stg_contracts
+    description: >-
+      One row per symbol in `contracts`, with the names of any terms that its kind needs and it lacks.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}

@@ -10,11 +10,15 @@ option_values as (select * from {{ ref('option_values') }}),
 
 expiries as (select * from {{ ref('held_expiries') }}),
 
-securities as (select * from {{ ref('securities') }}),
+underlyings as (select * from {{ ref('priced_underlyings') }}),
 
 price_models as (select * from {{ ref('price_models') }}),
 
 volatility_models as (select * from {{ ref('volatility_models') }}),
+
+surface_futures as (select * from {{ ref('surface_future_models') }}),
+
+pivots as (select underlying, list(model order by number) as pivots from {{ ref('pivot_models') }} group by all),
 
 options as (
     select
@@ -24,6 +28,7 @@ options as (
         row_number() over (partition by contracts.underlying order by contracts.symbol) as contract,
         struct_pack(
             contract := contract,
+            "pivot" := {{ nearest_pivot('contracts.years', 'option_values.call_delta') }},
             sign := contracts.sign,
             strike := contracts.unit_strike,
             vol := option_values.implied_vol,
@@ -59,7 +64,7 @@ holdings as (
     select
         positions.underlying,
         list_sort(list(struct_pack(
-            contract := if(positions.kind = 'share', 0, coalesce(options.contract, -1)),
+            contract := if(positions.kind <> 'option', 0, coalesce(options.contract, -1)),
             account := accounts.number,
             units := positions.units
         ))) as holdings
@@ -71,13 +76,17 @@ holdings as (
 
 select
     holdings.underlying,
-    securities.kind = 'stock' as is_single_stock,
+    underlyings.is_single_stock,
     price_models.model as price_model,
+    surface_futures.model as surface_future,
     volatility_models.model as volatility_model,
+    pivots.pivots,
     held_expiries.expiries,
     holdings.holdings
 from holdings
-left join securities on holdings.underlying = securities.symbol
+left join underlyings on holdings.underlying = underlyings.symbol
 left join price_models on holdings.underlying = price_models.underlying
 left join volatility_models on holdings.underlying = volatility_models.underlying
+left join surface_futures on holdings.underlying = surface_futures.underlying
+left join pivots on holdings.underlying = pivots.underlying
 left join held_expiries on holdings.underlying = held_expiries.underlying

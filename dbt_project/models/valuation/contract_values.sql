@@ -4,7 +4,7 @@ with contracts as (select * from {{ ref('held_contracts') }}),
 
 options as (select * from {{ ref('option_values') }}),
 
-securities as (select * from {{ ref('securities') }}),
+underlyings as (select * from {{ ref('priced_underlyings') }}),
 
 valued as (
     select
@@ -14,12 +14,19 @@ valued as (
     union all by name
     select
         contracts.symbol,
-        securities.spot,
-        securities.spot as price,
-        if(securities.price_age = 0, 'close', 'stale_close') as price_source,
-        1 as delta
-    from contracts inner join securities on contracts.symbol = securities.symbol
-    where contracts.kind = 'share' and contracts.problem is null
+        underlyings.spot,
+        underlyings.spot as price,
+        case
+            when underlyings.model = 'variance' then 'surface'
+            when underlyings.price_age = 0 then 'close'
+            else 'stale_close'
+        end as price_source,
+        if(underlyings.model = 'variance' or underlyings.expiry_day = 0, 0, 1) as delta,
+        underlyings.vega,
+        -- A variance future is liquidated as vega at the money.
+        if(underlyings.model = 'variance', 0.5, null) as call_delta
+    from contracts inner join underlyings on contracts.underlying = underlyings.symbol
+    where contracts.kind in ('share', 'future') and contracts.problem is null
     union all by name
     select symbol, 1 as price, 'cash' as price_source, 0 as delta from contracts where kind = 'cash'
 )

@@ -1,7 +1,12 @@
 -- One row per fallback that something held relies on.
 with factors as (
     select * from {{ ref('factor_models') }}
-    where factor in (select underlying from {{ ref('held_contracts') }} where problem is null)
+    where factor in (
+        select underlyings.factor
+        from {{ ref('priced_underlyings') }} as underlyings
+        inner join {{ ref('held_contracts') }} as contracts on underlyings.symbol = contracts.underlying
+        where contracts.problem is null
+    )
 ),
 
 securities as (select * from {{ ref('securities') }}),
@@ -68,13 +73,25 @@ from spots cross join settings
 where abs(spots.spot / spots.close - 1) > settings.spot_tolerance
 union all
 select
+    'stale_settlement' as check_name,
+    underlying,
+    format('{} has no settlement for today. Add it to futures_prices.', underlying) as message
+from {{ ref('contract_values') }}
+where kind = 'future' and price_source = 'stale_close'
+union all
+select
     'no_vix' as check_name,
     'run' as subject,
     'S&P 500 volatility is simulated without '
     || concat_ws(' or ', if(uses_vix, null, 'VIX'), if(uses_vvix, null, 'VVIX'))
     || '. Add their history, and that of SPX, to prices.' as message
 from sp500
-where not (uses_vix and uses_vvix) and exists (select 1 from surfaces where surfaces.is_sp500)
+where
+    not (uses_vix and uses_vvix)
+    and (
+        exists (select 1 from surfaces where surfaces.is_sp500)
+        or exists (select 1 from {{ ref('surface_future_models') }})
+    )
 union all
 select
     'no_current_curve' as check_name,

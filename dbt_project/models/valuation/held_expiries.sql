@@ -9,10 +9,10 @@ surfaces as (select * from {{ ref('held_surfaces') }}),
 
 spots as (select * from {{ ref('option_spots') }}),
 
-securities as (select * from {{ ref('securities') }}),
+underlyings as (select * from {{ ref('priced_underlyings') }}),
 
 held as (
-    select distinct root, expiry, underlying, years, expiry_day, is_american, is_physical, settles_at_open
+    select distinct root, expiry, underlying, years, expiry_day, is_american, is_physical, is_on_future, settles_at_open
     from contracts
     where kind = 'option' and problem is null
 ),
@@ -30,7 +30,7 @@ select
     expiries.settles_at_open,
     case
         when expiries.expiry_day <> 0 then spots.spot
-        when expiries.settles_at_open and not expiries.is_physical then coalesce(securities.open_today, spots.close)
+        when expiries.settles_at_open and not expiries.is_physical then coalesce(underlyings.open_today, spots.close)
         else spots.close
     end as spot,
     coalesce(smoothed.terms, {{ expiry_struct('expiries', 'expiries.carried_rate', 'expiries.carried_borrow') }})
@@ -40,5 +40,5 @@ select
 from expiries
 inner join surfaces on expiries.underlying = surfaces.underlying
 inner join spots on expiries.underlying = spots.underlying
-inner join securities on expiries.underlying = securities.symbol
+inner join underlyings on expiries.underlying = underlyings.symbol
 left join smoothed on expiries.root = smoothed.root and expiries.expiry = smoothed.expiry

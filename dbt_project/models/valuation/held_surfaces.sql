@@ -1,17 +1,23 @@
 -- One row per underlying of a held option: the surface that prices a series without a quote. It is the
 -- underlying's own from quotes; else, in the S&P 500 group, that of SPX or SPY; else its own from implied_vols;
--- else flat at its floored forecast volatility.
+-- else flat at its floored forecast volatility, which for a volatility future is its index's.
 with contracts as (select * from {{ ref('held_contracts') }}),
 
-securities as (select * from {{ ref('securities') }}),
+underlyings as (select * from {{ ref('priced_underlyings') }}),
 
 smiles as (select * from {{ ref('smiles') }}),
 
 factors as (select * from {{ ref('factor_models') }}),
 
+settings as (select * from {{ ref('settings') }}),
+
 held as (
-    select distinct contracts.underlying, coalesce(securities.index = 'SPX', false) as is_sp500
-    from contracts inner join securities on contracts.underlying = securities.symbol
+    select distinct
+        contracts.underlying,
+        underlyings.factor,
+        underlyings.spot,
+        coalesce(underlyings.index = 'SPX', false) as is_sp500
+    from contracts inner join underlyings on contracts.underlying = underlyings.symbol
     where contracts.kind = 'option' and contracts.problem is null
 ),
 
@@ -39,9 +45,14 @@ select
     chosen.is_sp500,
     chosen.surface_of,
     coalesce(chosen.source, 'forecast_vol') as source,
-    {{ annual_vol('greatest(factors.forecast_variance, factors.floor_variance)') }} as forecast_vol,
+    coalesce(
+        {{ annual_vol('greatest(factors.forecast_variance, factors.floor_variance)') }}
+        * coalesce(factors.difference_scale / chosen.spot, 1),
+        settings.sp500_vol_of_vol
+    ) as forecast_vol,
     coalesce(
         chosen.slices,
-        [struct_pack(years := 1, smile := [struct_pack(log_moneyness := 0, vol := forecast_vol)])]
+        {{ flat_surface('forecast_vol') }}
     ) as slices
-from chosen inner join factors on chosen.underlying = factors.factor
+from chosen cross join settings
+left join factors on chosen.factor = factors.factor

@@ -1,4 +1,4 @@
--- One row per account, symbol and role. A loan has its stock's risk and no value. Collateral with a fixed
+-- One row per account, symbol and role. A loan or a future has risk and no value. Collateral with a fixed
 -- haircut has a reduced value and is not simulated. A quantity of zero has neither value nor problem.
 with positions as (select * from {{ ref('stg_positions') }}),
 
@@ -22,7 +22,7 @@ select
     quantity * units as units,
     case
         when problem is not null then null
-        when role = 'loan' or quantity = 0 then 0
+        when role = 'loan' or kind = 'future' or quantity = 0 then 0
         else quantity * multiplier * price * (1 - coalesce(haircut, 0))
     end as value,
     problem is null and quantity <> 0 and kind <> 'cash' and haircut is null as is_simulated

@@ -1,7 +1,7 @@
 models:
   - name: sub_portfolio_members
     description: >-
-      One row per security: the sub-portfolio in which it nets, and its mean daily dollar volume.
+      One row per underlying: the sub-portfolio in which it nets, and its mean daily dollar volume.
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
 
@@ -11,17 +11,10 @@ models:
     data_tests:
       - grain: {arguments: {columns: [sub_portfolio]}}
 
-  - name: liquidity_days
-    description: >-
-      One row per business day that is recent, whose option volume counts, or stressed, whose quotes
-      calibrate the grids.
-    data_tests:
-      - grain: {arguments: {columns: [date]}}
-
   - name: quote_spreads
     description: >-
-      One row per series and liquidity day on which it was quoted: its bucket, its half-spread in volatility
-      points, and the vega that was traded, in dollars a point.
+      One row per series and liquidity day on which it was quoted: its bucket, its half-spread and its
+      traded vega.
     data_tests:
       - grain: {arguments: {columns: [date, symbol]}}
 

@@ -3,11 +3,11 @@ unit_tests:
     description: SPY trades (10 * 100 + 10 * 300) / 2 = 2,000 dollars in the last two days.
     model: sub_portfolio_members
     given:
-      - input: ref('securities')
+      - input: ref('priced_underlyings')
         rows:
-          - {symbol: SPX, kind: index, index: SPX}
-          - {symbol: SPY, kind: etf, index: SPX}
-          - {symbol: AAA, kind: stock}
+          - {symbol: SPX, kind: index, sub_portfolio: SPX}
+          - {symbol: SPY, kind: etf, sub_portfolio: SPX}
+          - {symbol: AAA, kind: stock, sub_portfolio: AAA}
       - input: ref('stg_prices')
         format: csv
         rows: |

@@ -1,6 +1,6 @@
--- One row per security: the sub-portfolio in which it nets, and its mean daily dollar volume. An index nets with
--- the funds that track it. An index's own volume is that of its stocks, so it does not count.
-with securities as (select * from {{ ref('securities') }}),
+-- One row per underlying: the sub-portfolio in which it nets, and its mean daily dollar volume. An index nets with
+-- its funds and futures. An index's own volume is that of its stocks, so it does not count.
+with underlyings as (select * from {{ ref('priced_underlyings') }}),
 
 prices as (select * from {{ ref('stg_prices') }}),
 
@@ -16,8 +16,9 @@ volumes as (
 )
 
 select
-    securities.symbol,
-    coalesce(securities.index, securities.symbol) as sub_portfolio,
-    securities.liquidity_class as given_class,
-    if(securities.kind = 'index', null, nullif(volumes.dollars, 0)) as dollar_volume
-from securities left join volumes on securities.symbol = volumes.symbol
+    underlyings.symbol,
+    underlyings.sub_portfolio,
+    if(underlyings.model = 'synthetic', 'commodity', null) as usual_class,
+    underlyings.liquidity_class as given_class,
+    if(underlyings.kind = 'index', null, nullif(volumes.dollars, 0)) as dollar_volume
+from underlyings left join volumes on underlyings.symbol = volumes.symbol

@@ -10,6 +10,7 @@ pooled as (
     select
         members.sub_portfolio,
         {{ fixed_sum('members.dollar_volume') }} as dollar_volume,
+        max(members.usual_class) as usual_class,
         -- Where the user's classes for its members differ, the costliest counts.
         arg_max(classes.liquidity_class, (classes.half_spread_bp, classes.liquidity_class)) as given_class
     from members left join classes on members.given_class = classes.liquidity_class
@@ -36,4 +37,5 @@ select
 from pooled
 left join by_volume on pooled.sub_portfolio = by_volume.sub_portfolio
 left join described on pooled.sub_portfolio = described.symbol
-left join classes as head on coalesce(described.liquidity_class, described.usual_liquidity_class) = head.liquidity_class
+left join classes as head
+    on coalesce(described.liquidity_class, described.usual_liquidity_class, pooled.usual_class) = head.liquidity_class

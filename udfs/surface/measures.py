@@ -1,4 +1,4 @@
-"""What one expiry's quotes say about the cost of trading volatility, on any day."""
+"""What one expiry's quotes say about volatility and the cost of trading it, on any day."""
 
 import math
 from dataclasses import dataclass
@@ -19,12 +19,13 @@ class QuoteMeasures(Columns):
     call_delta: Floats
     vega: Floats
     half_spread: Floats
+    implied_vol: Floats
 
 
 def measure_quotes(quotes: Quotes, years: float, rate: float, settings: ParitySettings) -> QuoteMeasures | None:
-    """None without a parity forward. Only quotes that are bid and out of the money have a half-spread.
+    """None without a parity forward. Only quotes that are bid and out of the money have a spread and a volatility.
 
-    They also give the volatility of the other options. Their early-exercise premium is small, and is ignored.
+    The other options' Greeks are taken at theirs. Their early-exercise premium is small, and is ignored.
     """
     expiry = Expiry(years, rate, rate, False, np.empty(0), np.empty(0))
     forward = implied_spot(quotes, expiry, settings)
@@ -38,4 +39,4 @@ def measure_quotes(quotes: Quotes, years: float, rate: float, settings: ParitySe
     deltas, slopes = sensitivities(forward, quotes.strike, np.interp(quotes.strike, quotes.strike[known], own[known]))
     vegas = expiry.discount * slopes * math.sqrt(years) / 100
     spreads = np.where(np.isfinite(own), quotes.ask - quotes.bid, np.nan)
-    return QuoteMeasures(deltas, vegas, spreads / 2 / np.maximum(vegas, 1e-300))
+    return QuoteMeasures(deltas, vegas, spreads / 2 / np.maximum(vegas, 1e-300), own / math.sqrt(years))

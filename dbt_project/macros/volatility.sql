@@ -1,0 +1,24 @@
+{# An at-the-money curve, and a surface, at one volatility throughout. #}
+{% macro flat_curve(vol) %}[struct_pack(years := 1, total_variance := ({{ vol }}) ** 2)]{% endmacro %}
+
+{% macro flat_surface(vol) %}
+    [struct_pack(years := 1, smile := [struct_pack(log_moneyness := 0, vol := {{ vol }})])]
+{% endmacro %}
+
+{# The struct that the UDFs take for a volatility factor. #}
+{% macro volatility_struct(factor, anchor, correlation, vol_of_vol, curve, link='null') %}
+    struct_pack(
+        factor := {{ factor }},
+        anchor := {{ anchor }},
+        correlation := cast({{ correlation }} as double),
+        vol_of_vol := {{ vol_of_vol }},
+        atm_curve := {{ curve }},
+        link := cast({{ link }} as struct(factor varchar, correlation double))
+    )
+{% endmacro %}
+
+{# The number of the pivot nearest in log tenor and in delta. #}
+{% macro nearest_pivot(years, call_delta) %}
+    3 * (cast({{ years }} > sqrt(1 / 12 * 1 / 4) as int) + cast({{ years }} > sqrt(1 / 4) as int))
+    + cast(coalesce({{ call_delta }}, 0.5) > 0.375 as int) + cast(coalesce({{ call_delta }}, 0.5) > 0.625 as int)
+{% endmacro %}

@@ -1,0 +1,31 @@
+models:
+  - name: futures_products
+    description: >-
+      One row per futures root that has prices.
+    data_tests:
+      - grain: {arguments: {columns: [root]}}
+
+  - name: synthetic_steps
+    description: >-
+      One row per synthetic series and business day.
+    data_tests:
+      - grain: {arguments: {columns: [factor, date]}}
+
+  - name: synthetic_series
+    description: >-
+      One row per synthetic series.
+    data_tests:
+      - grain: {arguments: {columns: [factor]}}
+
+  - name: futures
+    description: >-
+      One row per futures root and expiry: its symbol, latest settlement and factor.
+    data_tests:
+      - grain: {arguments: {columns: [root, expiry]}}
+
+  - name: parity_futures
+    description: >-
+      One row per quoted expiry of volatility index options that has no listed future: the forward that
+      parity gives.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}

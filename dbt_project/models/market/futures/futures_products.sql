@@ -1,0 +1,26 @@
+-- One row per futures root that has prices. A root without its own, such as a mini, takes those of another on the
+-- same underlying. Without a stated model, a future on VIX is a volatility future, one on another priced security
+-- is generic, and any other is synthetic.
+with products as (select * from {{ ref('stg_products') }} where kind = 'future'),
+
+priced as (select distinct product from {{ ref('stg_futures_prices') }}),
+
+securities as (select * from {{ ref('securities') }})
+
+select
+    products.root,
+    products.underlying,
+    products.multiplier,
+    products.months_early,
+    coalesce(products.settles_at = 'open', false) as settles_at_open,
+    coalesce(products.model, case
+        when products.underlying = 'VIX' then 'volatility_index'
+        when products.underlying <> products.root and securities.symbol is not null then 'generic'
+        else 'synthetic'
+    end) as model,
+    arg_min(priced.product, (priced.product <> products.root, priced.product)) as product
+from products
+inner join products as siblings on products.underlying = siblings.underlying
+inner join priced on siblings.root = priced.product
+left join securities on products.underlying = securities.symbol
+group by all

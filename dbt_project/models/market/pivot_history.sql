@@ -1,0 +1,71 @@
+-- One row per pivot and business day: the implied volatility at 1 month, 3 months or 1 year and a call delta of
+-- 0.25, 0.5 or 0.75. It comes from implied_vols, or from quotes by a Gaussian kernel in delta and log tenor,
+-- whichever has more days. The S&P 500 group has a model of its own.
+with vols as (select * from {{ ref('stg_implied_vols') }} where vol is not null),
+
+quotes as (select * from {{ ref('measured_quotes') }} where implied_vol > 0),
+
+securities as (select * from {{ ref('securities') }} where coalesce(index, '') not in ('SPX', 'VIX')),
+
+calendar as (select * from {{ ref('calendar') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+pivots as (
+    select
+        tenors.tenor,
+        tenors.years,
+        deltas.delta,
+        {{ nearest_pivot('tenors.years', 'deltas.delta') }} as number
+    from (values ('1M', 1 / 12), ('3M', 0.25), ('1Y', 1)) as tenors (tenor, years)
+    cross join (values (0.25), (0.5), (0.75)) as deltas (delta)
+),
+
+weighted as (
+    select
+        quotes.underlying,
+        quotes.date,
+        pivots.number,
+        quotes.implied_vol,
+        exp(
+            -0.5 * ((quotes.call_delta - pivots.delta) / settings.pivot_delta_width) ** 2
+            - 0.5 * (ln({{ years('quotes.days') }} / pivots.years) / settings.pivot_tenor_width) ** 2
+        ) as weight
+    from quotes cross join pivots cross join settings
+    semi join securities on quotes.underlying = securities.symbol
+),
+
+candidates as (
+    select
+        underlying,
+        date,
+        number,
+        {{ fixed_sum('weight * implied_vol') }} / {{ fixed_sum('weight') }} as vol,
+        'quotes' as source
+    from weighted
+    where weight > 0
+    group by all
+    union all
+    select vols.symbol, vols.date, pivots.number, vols.vol, 'implied_vols' as source
+    from vols inner join pivots on vols.tenor = pivots.tenor and vols.delta = pivots.delta
+),
+
+sources as (
+    select candidates.underlying, candidates.source
+    from candidates cross join settings
+    semi join securities on candidates.underlying = securities.symbol
+    group by candidates.underlying, candidates.source
+    having count(distinct candidates.date) > min(settings.min_returns)
+    qualify row_number() over (
+        partition by candidates.underlying order by count(distinct candidates.date) desc, candidates.source asc
+    ) = 1
+)
+
+select
+    concat_ws(':', candidates.underlying, pivots.tenor, cast(pivots.delta as double)) as factor,
+    candidates.*,
+    calendar.age
+from candidates
+inner join sources on candidates.underlying = sources.underlying and candidates.source = sources.source
+inner join pivots on candidates.number = pivots.number
+inner join calendar on candidates.date = calendar.date

@@ -1,0 +1,7 @@
+-- One row per pivot in use: its volatility at the horizon over today's, as a list with one value per scenario.
+with models as (select * from {{ ref('pivot_models') }}),
+
+settings as (select * from {{ ref('settings') }})
+
+select models.factor, models.underlying, pivot_ratios(models.model, settings) as ratio
+from models cross join settings

@@ -1,0 +1,45 @@
+-- One row per held volatility or variance future: all that fixes its price scenarios, given the seed.
+-- One that settles inside the horizon takes only the shocks that come before.
+with underlyings as (
+    select * from {{ ref('priced_underlyings') }}
+    where
+        model in ('volatility_index', 'variance')
+        and symbol in (select underlying from {{ ref('held_contracts') }} where problem is null)
+),
+
+variance_futures as (select * from {{ ref('variance_futures') }}),
+
+price_models as (select * from {{ ref('price_models') }}),
+
+sp500 as (select * from {{ ref('sp500_volatility') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+shaped as (
+    select
+        underlyings.*,
+        [0, settings.overnight_share, 1, 1, 1][underlyings.last_point + 1] as first_day,
+        [0, 0, 0, settings.overnight_share, 1][underlyings.last_point + 1] as second_day,
+        if(underlyings.model = 'variance', sqrt(underlyings.spot), settings.atm_to_vix * underlyings.spot) / 100
+            as own_vol
+    from underlyings cross join settings
+)
+
+select
+    shaped.symbol as underlying,
+    struct_pack(
+        price := shaped.spot,
+        years := greatest(shaped.years, 0),
+        day_shares := [shaped.first_day, shaped.second_day],
+        volatility := {{ volatility_struct(
+            "'SPX:ATM'", 'sp500.loading', 'sp500.correlation', 'sp500.vol_of_vol',
+            'coalesce(sp500.curve, ' ~ flat_curve('shaped.own_vol') ~ ')'
+        ) }},
+        surface := coalesce(variance_futures.surface, sp500.slices),
+        variance := if(
+            shaped.model = 'variance', struct_pack(points := variance_futures.points, index := price_models.model), null
+        )
+    ) as model
+from shaped cross join sp500
+left join variance_futures on shaped.symbol = variance_futures.symbol
+left join price_models on price_models.underlying = 'SPX'

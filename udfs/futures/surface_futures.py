@@ -1,0 +1,98 @@
+"""Volatility index futures and variance futures, in every scenario of the S&P 500 surface."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.copula.draws import Simulation, factor_normal
+from tailhouse.udfs.futures.replication import shocked_total_variance, total_variance
+from tailhouse.udfs.scenarios.prices import PriceModel, PriceScenarios, price_scenarios
+from tailhouse.udfs.scenarios.smile import ShockedSmile
+from tailhouse.udfs.scenarios.volatility import MONTH, SurfaceShocks, VolatilityModel, VolatilitySettings
+from tailhouse.udfs.surface.smile import Slice, smile_at
+
+# A surface that puts a future further than this factor from its market price is too rough to price its risk.
+_MOST_MISS = 1.5
+
+
+@dataclass
+class VarianceTerms:
+    """`points` is the price of one unit of total variance."""
+
+    points: float
+    index: PriceModel
+
+
+@dataclass
+class SurfaceFuture:
+    """`day_shares` is how much of each day's variance comes before it settles. `surface` may be empty."""
+
+    price: float
+    years: float
+    day_shares: Floats
+    volatility: VolatilityModel
+    surface: list[Slice]
+    variance: VarianceTerms | None
+
+
+def surface_future_scenarios(
+    future: SurfaceFuture, horizon: float, simulation: Simulation, settings: VolatilitySettings
+) -> PriceScenarios:
+    """Its price at the horizon, or at settlement if that is sooner. No contract needs it at any other point."""
+    normal, elapsed = factor_normal(future.volatility.anchor, simulation), min(horizon, future.years)
+    shocks = SurfaceShocks(future.volatility, normal, elapsed, simulation, settings, future.day_shares)
+    if not future.day_shares.any():
+        prices = np.full(simulation.scenarios, future.price)
+    elif future.variance:
+        prices = _variance_future(future, future.variance, shocks)
+    else:
+        prices = _index_future(future, shocks)
+    return PriceScenarios(prices, prices, prices, prices)
+
+
+def _index_future(future: SurfaceFuture, shocks: SurfaceShocks) -> Floats:
+    """F = 100 sqrt(forward variance) exp(-v / 2) + basis, on the 30 days after expiry.
+
+    The basis makes today's value the market price. Where the chain does not reach, the future's own price gives
+    today's forward variance.
+    """
+    near, far, left = future.years, future.years + MONTH, future.years - shocks.elapsed
+    now, later = _convexity(shocks, near), _convexity(shocks, left)
+    if future.surface and future.surface[-1].years >= far:
+        today = 100 * math.sqrt(max(_today(future, far) - _today(future, near), 0) / MONTH) * now
+        if 1 / _MOST_MISS < today / future.price < _MOST_MISS:
+            variance = np.maximum(_shocked(future, far, shocks) - _shocked(future, near, shocks), 0) / MONTH
+            # A negative basis must not take the price to zero.
+            return np.maximum(100 * np.sqrt(variance) * later + future.price - today, 0.1 * future.price)
+    return future.price * shocks.forward_ratio(left, left + MONTH) * later / now
+
+
+def _convexity(shocks: SurfaceShocks, years: float) -> float:
+    """exp(-v / 2), where v is nu^2 times the integral to expiry of the square of g's mean over the next 30 days."""
+    starts = (np.arange(200) + 0.5) / 200 * years
+    ends = starts + MONTH
+    means = (ends * shocks.tenor_weight(ends) - starts * shocks.tenor_weight(starts)) / MONTH
+    return math.exp(-(shocks.model.vol_of_vol**2) * float(np.mean(means**2)) * years / 2)
+
+
+def _variance_future(future: SurfaceFuture, terms: VarianceTerms, shocks: SurfaceShocks) -> Floats:
+    """The two simulated days are added to realized variance, and the remainder is replicated again."""
+    index = price_scenarios(terms.index, shocks.simulation)
+    first, second = np.log(index.close_1 / terms.index.spot), np.log(index.close_2 / index.close_1)
+    realized = future.day_shares[0] * first**2 + future.day_shares[1] * second**2
+    change = realized + _shocked(future, future.years, shocks) - _today(future, future.years)
+    prices: Floats = future.price + terms.points * change
+    return prices
+
+
+def _today(future: SurfaceFuture, years: float) -> float:
+    return total_variance(smile_at(future.surface, years), years)
+
+
+def _shocked(future: SurfaceFuture, years: float, shocks: SurfaceShocks) -> Floats:
+    ones = np.ones(shocks.simulation.scenarios)
+    if years <= shocks.elapsed + 1e-12:
+        return 0 * ones
+    return shocked_total_variance(ShockedSmile(smile_at(future.surface, years), years, 1.0, ones, shocks))
