@@ -27,7 +27,7 @@ from tailhouse.udfs.scenarios.volatility import volatility_scenarios
 from tailhouse.udfs.surface.measures import measure_quotes
 from tailhouse.udfs.surface.parity import implied_borrow, implied_rate, implied_spot
 from tailhouse.udfs.surface.smile import smile_at, smile_from_deltas, smile_vol
-from tailhouse.udfs.surface.smoothing import smooth
+from tailhouse.udfs.surface.smoothing import smooth_surface
 from tailhouse.udfs.valuation.accounts import simulate_accounts
 
 # Functions whose rows are worth a thread each. The others are quick, or spread their own work.
@@ -35,7 +35,7 @@ THREADED: list[Callable[..., Any]] = [
     calibrate,
     pivot_ratios,
     price_scenarios,
-    smooth,
+    smooth_surface,
     surface_future_scenarios,
     volatility_scenarios,
 ]

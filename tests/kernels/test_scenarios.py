@@ -103,7 +103,8 @@ def test_shocked_smile_follows_the_formula():
     k = surface.atm_ratio(0.24)
     m = np.log(90 / forwards) / (k * 0.12 * math.sqrt(0.24))
     scaled = k * SMILE.at(m * 0.12 * math.sqrt(0.25))
-    expected = np.maximum(scaled + surface.skew * (0.24 * 365 / 30) ** -0.45 * np.clip(m, -3, 3), 0.25 * scaled)
+    rounded = np.mean([np.clip(m + shift, -3, 3) for shift in np.linspace(-0.99, 0.99, 100)], axis=0)
+    expected = np.maximum(scaled + surface.skew * (0.24 * 365 / 30) ** -0.45 * rounded, 0.25 * scaled)
     ours = ShockedSmile(SMILE, 0.25, 100.0, forwards, surface).vols(90.0, SMILE.at(np.log([0.9]))[0])
     assert np.abs(ours / expected - 1).max() < 2e-3
     noise = surface.skew + 0.1 * 0.12 * (surface.atm_ratio(30 / 365) - 1)

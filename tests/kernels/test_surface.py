@@ -12,7 +12,7 @@ from tailhouse.udfs.surface import banded
 from tailhouse.udfs.surface.parity import ParitySettings, implied_borrow, implied_rate, implied_spot
 from tailhouse.udfs.surface.quotes import Quotes
 from tailhouse.udfs.surface.smile import Slice, Smile, smile_at, smile_from_deltas
-from tailhouse.udfs.surface.smoothing import SmoothingSettings, smooth
+from tailhouse.udfs.surface.smoothing import Chain, SmoothingSettings, smooth, smooth_surface
 
 PARITY, SMOOTHING = ParitySettings(6, 0.02), SmoothingSettings(10.0)
 STRIKES = np.arange(50.0, 150.1, 2.5)
@@ -114,3 +114,24 @@ def test_a_volatility_quoted_by_delta_sits_at_that_delta():
     strike = 100 * math.exp(smile.log_moneyness[0])
     up, down = (references.black(1, forward, strike, 0.3, 0.5, 1) for forward in (100.01, 99.99))
     assert (up - down) / 0.02 == pytest.approx(0.25, abs=1e-6)
+
+
+def test_a_later_expiry_is_lifted_to_the_earlier_as_far_as_its_asks_allow():
+    def chain(days, vol, half_spread):
+        signs, strikes = np.repeat([1.0, -1.0], len(STRIKES)), np.tile(STRIKES, 2)
+        values = references.black(signs, 100, strikes, vol, days / 365, 1)
+        quotes = Quotes(signs, strikes, np.maximum(values - half_spread, 0), values + half_spread)
+        return Chain(quotes, expiry_of(days, american=False))
+
+    first, second = smooth_surface([chain(90, 0.2, 0.01), chain(91, 0.198, 0.05)], 100.0, SMOOTHING)
+    assert (second.series.price - first.series.price).min() > -1e-4
+    low = chain(91, 0.15, 0.05)
+    assert np.all(smooth_surface([chain(90, 0.2, 0.01), low], 100.0, SMOOTHING)[1].series.price < low.quotes.ask + 1e-6)
+
+
+def test_a_junk_chain_gives_a_smile_or_none():
+    quotes = Quotes(
+        *np.array([[1, 0.1, 0, 0.05], [-1, 0.1, 0.01, 0.02], [-1, 0.9, 0, 0.05], [-1, 2, 1, 1.05]]).T.copy()
+    )
+    fit = smooth(quotes, expiry_of(1, 0.04), 1.0, SMOOTHING)
+    assert fit is None or np.isfinite(fit.series.price).all()

@@ -121,3 +121,11 @@ def test_volatility_still_follows_an_index_that_is_outside_the_copula(market):
     market.hold("A", osi("SPX", 30, "P", 100), -1)
     model = market.run().rows("volatility_models")[0]
     assert (model["anchor"], model["correlation"], model["vol_of_vol"]) == ("SPX", -0.8, 1.45)
+
+
+def test_a_few_old_rows_do_not_stretch_the_copula_and_a_new_inverse_fund_opposes_the_market(market):
+    market.stock("AAA", days=260)
+    market.forget(market.stock("OLD")[2:])
+    market.stock("SQQQ", beta=-3, days=8)
+    factors = market.run().by("risk_factors", "factor")
+    assert (factors["AAA"]["treatment"], factors["SQQQ"]["correlation"]) == ("copula", -0.5)

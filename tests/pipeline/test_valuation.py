@@ -150,3 +150,31 @@ def test_options_keep_their_own_spot_when_the_chain_is_of_another_time(market):
     market.forget(market.tables["prices"])
     market.stock("AAA", price=103)
     assert pnl(run, "A") == pytest.approx(pnl(market.run(), "A"), abs=1e-4)
+
+
+def test_one_bad_pair_does_not_override_the_close(market):
+    market.stock("AAA")
+    market.chain("AAA", 3, [100], spot=90)
+    market.chain("AAA", 20, [95, 100, 105])
+    assert market.run().by("option_spots", "underlying")["AAA"]["spot"] == pytest.approx(100, abs=0.01)
+
+
+def test_a_held_option_valued_far_from_its_quote_is_a_warning(market):
+    market.stock("AAA")
+    market.chain("AAA", 30, [90, 95, 97, 103, 105, 110], half_spread=0.01)
+    market.add("option_quotes", date=AS_OF, symbol=osi("AAA", 30, "P", 100), bid=9, ask=9.5)
+    market.hold("A", osi("AAA", 30, "P", 100), -1)
+    assert osi("AAA", 30, "P", 100) in market.run().by("data_quality", "check_name")["off_quote"]["message"]
+
+
+def test_positions_that_a_stale_price_or_a_wrong_role_would_understate_are_refused(market):
+    for symbol in ("SPLIT", "LATE"):
+        market.forget(market.stock(symbol)[-1:])
+    market.stock("AAA")
+    market.add("corporate_actions", ex_date=AS_OF, symbol="SPLIT", kind="split", amount=0.1)
+    market.hold("split on", "SPLIT", 1)
+    market.hold("no price since", osi("LATE", 0, "P", 90), -1)
+    market.hold("held as loan", "USD", -5, "loan")
+    market.hold("held as collateral", osi("AAA", 30, "P", 90), 1, "collateral")
+    for cause, reason in market.run().column("reason").items():
+        assert cause in reason

@@ -56,6 +56,14 @@ def _look_up(table: Floats, moneyness: float) -> float:
     return vol
 
 
+@inlined
+def _rounded_clip(moneyness: float, limit: float) -> float:
+    """clip(m, -limit, limit), with corners rounded over a third of the limit. A kink is a butterfly arbitrage."""
+    width = max(limit / 3, 1e-9)
+    size = min(abs(moneyness), limit + width)
+    return math.copysign(size - max(size - limit + width, 0.0) ** 2 / (4 * width), moneyness)
+
+
 @kernel
 def _shocked(
     table: Floats, scale: float, moneyness: Floats, ratios: Floats, skews: Floats, limit: float, least: float
@@ -63,5 +71,5 @@ def _shocked(
     vols = np.empty(len(moneyness))
     for n, m in enumerate(moneyness):
         scaled = scale * ratios[n] * _look_up(table, m)
-        vols[n] = scaled + max(skews[n] * min(max(m, -limit), limit), (least - 1) * scaled)
+        vols[n] = scaled + max(skews[n] * _rounded_clip(m, limit), (least - 1) * scaled)
     return vols

@@ -1,4 +1,4 @@
-"""One expiry's smoothed prices and its smile."""
+"""The smoothed prices and the smile of each of an underlying's expiries."""
 
 import math
 from dataclasses import dataclass
@@ -10,12 +10,14 @@ from tailhouse.udfs.pricing.black import implied_deviations, time_values
 from tailhouse.udfs.pricing.expiry import Expiry
 from tailhouse.udfs.surface.convex import arbitrage_free
 from tailhouse.udfs.surface.quotes import Quotes
-from tailhouse.udfs.surface.smile import Smile
+from tailhouse.udfs.surface.smile import Slice, Smile
 from tailhouse.udfs.surface.target import target_deviations
 
 # Standardised moneyness of the strikes that fill gaps in a chain and extend it.
 _FILLERS = 2 * np.sinh(np.linspace(-3.6, 3.6, 61))
 _AMERICAN_ROUNDS = 3
+# A calendar spread that is inverted by less than this share of the forward is left.
+_SLACK = 1e-7
 
 
 @dataclass
@@ -40,9 +42,29 @@ class Smoothed:
     series: SmoothedSeries
 
 
-def smooth(quotes: Quotes, expiry: Expiry, spot: float, settings: SmoothingSettings) -> Smoothed | None:
+@dataclass
+class Chain:
+    quotes: Quotes
+    terms: Expiry
+
+
+def smooth_surface(chains: list[Chain], spot: float, settings: SmoothingSettings) -> list[Smoothed | None]:
+    """Chains come in order of time, so that each can be kept from falling below the one before."""
+    fits, slices = [], list[Slice]()
+    for chain in chains:
+        earlier = next((piece for piece in reversed(slices) if piece.years < chain.terms.years), None)
+        fits.append(fit := smooth(chain.quotes, chain.terms, spot, settings, earlier))
+        if fit:
+            slices.append(Slice(chain.terms.years, fit.smile))
+    return fits
+
+
+def smooth(
+    quotes: Quotes, expiry: Expiry, spot: float, settings: SmoothingSettings, earlier: Slice | None = None
+) -> Smoothed | None:
     """None where no quote is bid above its intrinsic value, so that none implies a volatility.
 
+    Total variance is lifted to the earlier slice's as far as the asks allow.
     An American option's premium depends on the volatility being fitted, so it takes a few rounds.
     """
     forward, root = expiry.forward(spot), math.sqrt(expiry.years)
@@ -59,9 +81,16 @@ def smooth(quotes: Quotes, expiry: Expiry, spot: float, settings: SmoothingSetti
         if not np.isfinite(target).all():
             return None
         values = arbitrage_free(forward, strikes, time_values(forward, strikes, target), low, high)
+        if earlier:
+            least = earlier.smile.at(np.log(strikes / forward)) * math.sqrt(earlier.years)
+            lifted = np.maximum(values, np.minimum(time_values(forward, strikes, least), high))
+            if np.any(lifted > values + _SLACK * forward):
+                values = arbitrage_free(forward, strikes, lifted, low, high)
         deviations = implied_deviations(forward, strikes, values)
         # Far out the time value is too small for a double, and any volatility gives it.
         found = np.isfinite(deviations)
+        if not found.any():
+            return None
         smile = Smile(np.log(strikes[found] / forward), deviations[found] / root)
         vols = smile.at(np.log(quotes.strike / forward))
         european, premium = quotes.values(vols, expiry, spot)

@@ -22,6 +22,7 @@ ruled as (
     select
         correlations.*,
         factors.kind,
+        factors.asset_class,
         factors.proxy_correlation,
         least(coalesce(counts.observations, 0), settings.calibration_days) as observations,
         case
@@ -60,7 +61,7 @@ select
         when 'proxy' then coalesce(ruled.proxy_correlation, ruled.partner_correlation, defaults.correlation)
         when 'partner' then ruled.partner_correlation
         when 'market' then ruled.market_correlation
-        else defaults.correlation
+        else if(ruled.asset_class in ('inverse', 'volatility'), -1, 1) * defaults.correlation
     end as correlation,
     ruled.market_correlation,
     ruled.cause

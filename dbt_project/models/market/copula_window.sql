@@ -4,7 +4,15 @@ with returns as (select * from {{ ref('returns') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
-longest as (select coalesce(max(age) + 1, 0) as span from returns),
+-- Counted in days covered, so that a few old rows do not stretch it.
+lengths as (
+    select sum(returns.gap) filter (returns.gap <= settings.latest_days) as days
+    from returns cross join settings
+    group by returns.factor
+    having min(returns.age) < min(settings.latest_days)
+),
+
+longest as (select cast(coalesce(max(days), 0) as bigint) as span from lengths),
 
 sized as (
     select

@@ -2,7 +2,7 @@
 -- Synthetic futures on VIX are skewed.
 with products as (select * from {{ ref('futures_products') }})
 
-select symbol as factor, kind, 'nrig' as law, price_age, index, proxy, proxy_correlation, volatility
+select symbol as factor, kind, 'nrig' as law, price_age, asset_class, index, proxy, proxy_correlation, volatility
 from {{ ref('securities') }}
 union all by name
 select

@@ -1,5 +1,6 @@
 -- One row per underlying: the spot at which its options are priced. Options can trade later than their
--- underlying, or be captured earlier, so the nearest expiry's parity gives it. Failing that it is the close.
+-- underlying, or be captured earlier, so the nearest expiry's parity gives it, if the close or the next expiry
+-- bears it out. Failing that it is the close.
 with underlyings as (select * from {{ ref('underlyings') }}),
 
 expiries as (select * from {{ ref('quoted_expiries') }}),
@@ -22,7 +23,25 @@ implied as (
     from near cross join settings
 ),
 
-nearest as (select underlying, arg_min(spot, precedence) as spot from implied group by all)
+judged as (
+    select
+        implied.*,
+        abs(implied.spot / underlyings.spot - 1) <= settings.spot_tolerance
+        or abs(implied.spot / lead(implied.spot) over by_time - 1) <= settings.spot_tolerance as is_borne_out
+    from implied cross join settings
+    inner join underlyings on implied.underlying = underlyings.symbol
+    where implied.spot is not null
+    window by_time as (partition by implied.underlying order by implied.precedence)
+),
+
+nearest as (
+    select
+        underlying,
+        -- With nothing to hold it against, a lone expiry is believed.
+        if(count(*) = 1, min(spot), arg_min(spot, precedence) filter (is_borne_out)) as spot
+    from judged
+    group by all
+)
 
 select
     underlyings.symbol as underlying,

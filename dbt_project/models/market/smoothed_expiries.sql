@@ -10,7 +10,7 @@ settings as (select * from {{ ref('settings') }}),
 
 expiries as ({{ with_carry('quoted') }}),
 
-fitted as (
+termed as (
     select
         expiries.root,
         expiries.expiry,
@@ -18,15 +18,27 @@ fitted as (
         expiries.years,
         expiries.usable_quotes,
         expiries.symbols,
+        expiries.quotes,
         {{ expiry_struct(
             'expiries',
             'if(borrows.borrow is null, expiries.carried_rate, expiries.rate)',
             'coalesce(borrows.borrow, expiries.carried_borrow)'
-        ) }} as terms,
-        smooth(expiries.quotes, terms, spots.spot, settings) as fit
-    from expiries cross join settings
+        ) }} as terms
+    from expiries
     inner join borrows on expiries.root = borrows.root and expiries.expiry = borrows.expiry
-    inner join spots on expiries.underlying = spots.underlying
-)
+),
 
-select * exclude (fit), unnest(fit) from fitted
+-- Of the roots that share a time, the best-quoted comes last, and so bounds the next.
+surfaces as (select underlying, list(termed order by years, usable_quotes, root) as chains from termed group by all),
+
+fitted as (
+    select surfaces.chains, smooth_surface(surfaces.chains, spots.spot, settings) as fits
+    from surfaces cross join settings
+    inner join spots on surfaces.underlying = spots.underlying
+),
+
+paired as (select unnest(chains) as chain, unnest(fits) as fit from fitted),
+
+opened as (select unnest(chain), unnest(fit) from paired)
+
+select * exclude (quotes) from opened

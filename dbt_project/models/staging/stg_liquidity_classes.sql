@@ -1,7 +1,5 @@
 -- One row per liquidity class, with its cells of the three grids that go by class alone. The user's classes
 -- replace the seed's, and each cell that the user gives replaces the seed's cell.
-{% set grids = {'spreads': 'delta_grid', 'dollars': 'delta_notional_grid', 'vegas': 'vega_notional_grid'} %}
-
 with given as (
     select distinct liquidity_class, min_dollar_volume, correlation_scale
     from {{ source('input', 'liquidity_classes') }}
@@ -20,7 +18,9 @@ select distinct
     given_vegas.daily_vega as given_daily_vega,
     vegas.daily_vega as seed_daily_vega
 from classes
-{%- for alias, grid in grids.items() %}
-left join {{ ref(grid) }} as {{ alias }} using (liquidity_class)
-left join {{ source('input', grid) }} as given_{{ alias }} using (liquidity_class)
-{%- endfor %}
+left join {{ ref('delta_grid') }} as spreads using (liquidity_class)
+left join {{ source('input', 'delta_grid') }} as given_spreads using (liquidity_class)
+left join {{ ref('delta_notional_grid') }} as dollars using (liquidity_class)
+left join {{ source('input', 'delta_notional_grid') }} as given_dollars using (liquidity_class)
+left join {{ ref('vega_notional_grid') }} as vegas using (liquidity_class)
+left join {{ source('input', 'vega_notional_grid') }} as given_vegas using (liquidity_class)

@@ -63,6 +63,19 @@ where price_source not in ('quote', 'intrinsic')
 group by underlying, price_source
 union all
 select
+    'off_quote' as check_name,
+    options.underlying,
+    format(
+        '{} held options on {} are valued well outside their quotes, such as {}. The chain allows arbitrage. Check it.',
+        count(*), options.underlying, min(options.symbol)
+    ) as message
+from options inner join {{ ref('quoted_options') }} as quotes on options.symbol = quotes.symbol
+where
+    quotes.set_aside is null
+    and greatest(quotes.bid - options.price, options.price - quotes.ask) > greatest(quotes.ask - quotes.bid, 0.02)
+group by options.underlying
+union all
+select
     'chain_off_close' as check_name,
     spots.underlying,
     format(

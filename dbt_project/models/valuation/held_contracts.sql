@@ -11,6 +11,10 @@ quotes as (select * from {{ ref('quoted_options') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
+splits as (
+    select symbol, max(ex_date) as ex_date from {{ ref('stg_corporate_actions') }} where kind = 'split' group by all
+),
+
 symbols as (select distinct symbol from positions),
 
 options as ({{ option_terms('symbols') }}),
@@ -95,11 +99,16 @@ select
             then format('{} cannot be valued while {} is at or below zero.', classed.symbol, classed.underlying)
         when underlyings.spot is null
             then format('{} is unknown: it has no price. Check the symbol, or add it to prices.', classed.underlying)
-        when underlyings.price_age >= settings.stale_days
+        when splits.ex_date > underlyings.price_date
+            then format(
+                '{} split on {}, after its last price. Add a price since then.', classed.underlying, splits.ex_date
+            )
+        when underlyings.price_age >= if(classed.expiry = settings.as_of, 1, settings.stale_days)
             then format(
                 '{} has had no price since {}. Add its later prices.', classed.underlying, underlyings.price_date
             )
     end as problem
 from classed cross join settings
 left join underlyings on classed.underlying = underlyings.symbol
+left join splits on underlyings.factor = splits.symbol
 left join quotes on classed.symbol = quotes.symbol

@@ -11,7 +11,17 @@ joined as (
         positions.* exclude (place),
         contracts.* exclude (symbol, problem),
         if(positions.role = 'collateral' and positions.quantity > 0, securities.haircut_pct / 100, null) as haircut,
-        if(positions.quantity = 0, null, positions.place || ': ' || contracts.problem) as problem
+        case
+            when positions.quantity = 0 then null
+            when contracts.problem is not null then positions.place || ': ' || contracts.problem
+            when
+                positions.role <> 'position' and contracts.kind not in ('share', 'treasury')
+                and (positions.role, contracts.kind) <> ('collateral', 'cash')
+                then format(
+                    '{}: {} cannot be held as {}. Give it the role position.',
+                    positions.place, positions.symbol, positions.role
+                )
+        end as problem
     from positions
     inner join contracts on positions.symbol = contracts.symbol
     left join securities on positions.symbol = securities.symbol
