@@ -17,12 +17,16 @@ from tailhouse.udfs.futures.surface_futures import surface_future_scenarios
 from tailhouse.udfs.marginals.calibration import calibrate
 from tailhouse.udfs.market.calendar import business_days
 from tailhouse.udfs.market.curve import bootstrap
+from tailhouse.udfs.market.nelson_siegel import fit_curve
 from tailhouse.udfs.parallel import ordered_map
+from tailhouse.udfs.pricing.bonds import bond_measures
+from tailhouse.udfs.pricing.exotics import exotic_greeks
 from tailhouse.udfs.pricing.expiry import forward_price
 from tailhouse.udfs.pricing.vanilla import greeks
 from tailhouse.udfs.scenarios.arbitrage import surface_breaches
 from tailhouse.udfs.scenarios.pivots import pivot_ratios
 from tailhouse.udfs.scenarios.prices import price_scenarios
+from tailhouse.udfs.scenarios.rates import curve_scenarios
 from tailhouse.udfs.scenarios.volatility import volatility_scenarios
 from tailhouse.udfs.surface.measures import measure_quotes
 from tailhouse.udfs.surface.parity import implied_borrow, implied_rate, implied_spot
@@ -40,9 +44,13 @@ THREADED: list[Callable[..., Any]] = [
     volatility_scenarios,
 ]
 SERIAL: list[Callable[..., Any]] = [
+    bond_measures,
     bootstrap,
     business_days,
+    curve_scenarios,
     decompose,
+    exotic_greeks,
+    fit_curve,
     fit_pareto,
     forward_price,
     greeks,

@@ -21,7 +21,17 @@
     end as date)
 {% endmacro %}
 
-{% macro is_treasury(symbol) %}regexp_full_match({{ symbol }}, '912[0-9A-Z]{5}[0-9]'){% endmacro %}
+{% macro is_treasury(symbol) %}
+    (
+        regexp_full_match({{ symbol }}, '912[0-9A-Z]{5}[0-9]')
+        or {{ symbol }} in (select treasuries.symbol from {{ source('input', 'treasuries') }} as treasuries)
+    )
+{% endmacro %}
+
+{# Joins two rows of one account as it stands, or of one account after the same withdrawal of collateral. #}
+{% macro same_portfolio(one, other) %}
+    {{ one }}.account = {{ other }}.account and {{ one }}.withdrawn is not distinct from {{ other }}.withdrawn
+{% endmacro %}
 
 {#
     The columns years and expiry_day of a row with expiry and settles_at_open, beside `horizon`. expiry_day is the

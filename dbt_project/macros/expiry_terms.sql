@@ -24,7 +24,7 @@
 {% endmacro %}
 
 {# Each row of that result, with the rate and borrow that the underlying's quoted expiries give at its time.
-   A future does not grow, so its borrow is the rate. #}
+   A future does not grow, so its borrow is the rate. A currency's is its foreign rate. #}
 {% macro with_carry(expiries) %}
     select
         expiries.*,
@@ -32,7 +32,9 @@
             (carry.total_spread + carry.spread_slope * (expiries.years - carry.years)) / expiries.years, 0
         ) as carried_rate,
         if(expiries.is_on_future, carried_rate, coalesce(
-            (carry.total_borrow + carry.borrow_slope * (expiries.years - carry.years)) / expiries.years, 0
+            expiries.foreign_rate,
+            (carry.total_borrow + carry.borrow_slope * (expiries.years - carry.years)) / expiries.years,
+            0
         )) as carried_borrow
     from {{ expiries }} as expiries
     asof left join {{ ref('carry_curve') }} as carry

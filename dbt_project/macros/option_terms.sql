@@ -1,12 +1,13 @@
 {#
     The terms of each symbol in the CTE `symbols` that is an option in OSI form, read from the right, or an
-    option on a future in `contracts`. An option on a volatility index has the future of its expiry as its
-    underlying, and the index as its reference.
+    option in `contracts`, of a kind in `styles`. An option on a volatility index has the future of its expiry as its
+    underlying, and the index as its reference. Quotes of FLEX and exotic options stay off the surface, so only
+    held contracts ask for those styles.
 
     A contract pays on `units` of the underlying. Its quoted price and strike are per 1 / multiplier of a
     contract, so unit_strike and a price times multiplier / units are per unit of the underlying.
 #}
-{% macro option_terms(symbols) %}
+{% macro option_terms(symbols, styles=['currency']) %}
     with parsed as (
         select
             symbol,
@@ -74,10 +75,38 @@
         where
             contracts.kind = 'futures_option' and contracts.missing_terms is null
             and contracts.symbol in (select symbol from {{ symbols }})
+        union all by name
+        select
+            contracts.symbol,
+            contracts.kind as style,
+            contracts.kind in ('flex', 'currency') as is_vanilla,
+            contracts.expiry,
+            contracts.option_type,
+            coalesce(if(contracts.kind = 'forward_start', contracts.strike_pct / 100, contracts.strike), 1) as strike,
+            contracts.underlying as reference,
+            false as is_on_future,
+            contracts.underlying,
+            false as lacks_terms,
+            coalesce(contracts.multiplier, 100) as multiplier,
+            coalesce(contracts.multiplier, 100) as units,
+            0 as cash,
+            if(contracts.kind = 'currency', contracts.foreign_rate_pct / 100, null) as foreign_rate,
+            is_vanilla and coalesce(contracts.exercise = 'american', false) as is_american,
+            is_vanilla and coalesce(contracts.settlement = 'physical', securities.kind <> 'index', true) as is_physical,
+            coalesce(contracts.settles_at = 'open', false) as settles_at_open,
+            concat_ws(':', contracts.underlying, is_american, is_physical, settles_at_open, foreign_rate) as root
+        from {{ ref('stg_contracts') }} as contracts
+        left join {{ ref('securities') }} as securities on contracts.underlying = securities.symbol
+        where
+            contracts.kind in {{ styles }} and contracts.missing_terms is null
+            and contracts.symbol in (select symbol from {{ symbols }})
+            and contracts.underlying not in (select symbol from {{ ref('futures') }})
+            and contracts.underlying not in ('VIX', 'VVIX')
     )
 
     select
-        termed.*,
+        termed.* exclude (is_vanilla),
+        not coalesce(termed.is_vanilla, true) as is_exotic,
         (termed.multiplier * termed.strike - termed.cash) / termed.units as unit_strike,
         cast(if(termed.option_type = 'C', 1, -1) as double) as sign,
         {{ time_to_expiry('termed') }}
@@ -92,4 +121,9 @@
         bid := if({{ is_usable }}, {{ row }}.bid * {{ row }}.multiplier / {{ row }}.units, null),
         ask := if({{ is_usable }}, {{ row }}.ask * {{ row }}.multiplier / {{ row }}.units, null)
     )
+{% endmacro %}
+
+{# The kinds of option in `contracts` that are on a security. #}
+{% macro option_styles() %}
+    {{- return(['flex', 'currency', 'asian', 'cliquet', 'forward_start', 'binary']) -}}
 {% endmacro %}

@@ -69,3 +69,12 @@ seeds:
       column_types: {daily_dollars: double}
     data_tests:
       - grain: {arguments: {columns: [liquidity_class]}}
+
+  - name: treasury_grid
+    description: >-
+      One row per tenor bucket of Treasuries: half the stressed bid-ask spread in basis points of yield, and the
+      DV01 traded in a day. The values are assumptions.
+    config:
+      column_types: {bucket: bigint, min_years: double, half_spread_bp: double, daily_dv01: double}
+    data_tests:
+      - grain: {arguments: {columns: [bucket]}}

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from tailhouse.ingest.demo import treasuries
 from tailhouse.ingest.demo.chains import osi
 from tailhouse.ingest.demo.history import Listing
 
@@ -17,11 +18,31 @@ MONDAY, JULY, SEPTEMBER, DECEMBER = (
 
 VIX_AUGUST = date(2025, 8, 20)
 
+_MONTH_ENDS = "2025-04-30 2025-05-30 2025-06-30 2025-07-31 2025-08-29 2025-09-19"
+
+
+def _contract(symbol: str, kind: str, underlying: str, expiry: date, **terms: object) -> dict[str, object]:
+    return {"symbol": symbol, "kind": kind, "underlying": underlying, "expiry": expiry, **terms}
+
+
+_CALL, _PUT = {"option_type": "C"}, {"option_type": "P"}
 CONTRACTS = (
-    ("CRUDE_PUT", "futures_option", "CLV25", date(2025, 9, 17), "P", 62, "american", None, None),
-    ("SP_CALL", "futures_option", "ESU25", SEPTEMBER, "C", 6200, "european", None, None),
-    ("VARIANCE_DEC", "variance_future", "SPX", DECEMBER, None, None, None, 1, date(2025, 3, 21)),
+    _contract("CRUDE_PUT", "futures_option", "CLV25", date(2025, 9, 17), **_PUT, strike=62, exercise="american"),
+    _contract("SP_CALL", "futures_option", "ESU25", SEPTEMBER, **_CALL, strike=6200, exercise="european"),
+    _contract("VARIANCE_DEC", "variance_future", "SPX", DECEMBER, multiplier=1, start=date(2025, 3, 21)),
+    _contract("CEDAR_FLEX", "flex", "CEDAR", date(2025, 8, 27), **_PUT, strike=203.5, exercise="american"),
+    _contract("SPX_ASIAN", "asian", "SPX", SEPTEMBER, **_CALL, strike=6000, fixings=_MONTH_ENDS),
+    _contract(
+        "SPX_CLIQUET", "cliquet", "SPX", SEPTEMBER, multiplier=100_000, fixings=_MONTH_ENDS, floor_pct=0, cap_pct=3
+    ),
+    _contract("SPX_LATER", "forward_start", "SPX", DECEMBER, **_PUT, strike_pct=95, start=SEPTEMBER),
+    _contract("SPX_BINARY", "binary", "SPX", JULY, **_CALL, strike=6100),
+    _contract(
+        "EURO_CALL", "currency", "EURUSD", SEPTEMBER, **_CALL, strike=1.18, multiplier=10_000, foreign_rate_pct=2
+    ),
 )
+# As if BIRCH had paid a special dividend of $2.50.
+PRODUCTS = (("BIRCH1", "option", "BIRCH", 100, 100, 250),)
 
 ACCOUNTS = (
     ("LONG_STOCKS", "ASH", "customer"),
@@ -34,6 +55,9 @@ ACCOUNTS = (
     ("EXPIRING", "BEECH", "firm"),
     ("VOLATILITY", "BEECH", "firm"),
     ("FUTURES", "BEECH", "firm"),
+    ("EXOTICS", "BEECH", "firm"),
+    ("TREASURIES", "ASH", "firm"),
+    ("STOCK_LOAN", "ASH", "firm"),
     ("MARKET_MAKER", "BEECH", "market_maker"),
 )
 
@@ -62,6 +86,16 @@ def positions(
         ("FUTURES", "CRUDE_PUT", -10),
         ("FUTURES", "ESU25", 5),
         ("FUTURES", "SP_CALL", -5),
+        ("EXOTICS", "CEDAR_FLEX", -50),
+        ("EXOTICS", "SPX_ASIAN", -10),
+        ("EXOTICS", "SPX_CLIQUET", 20),
+        ("EXOTICS", "SPX_LATER", 10),
+        ("EXOTICS", "SPX_BINARY", -500),
+        ("EXOTICS", "EURO_CALL", 100),
+        ("EXOTICS", osi("BIRCH1", JULY, "C", 65), 20),
+        ("TREASURIES", treasuries.NOTE, 10_000_000),
+        ("TREASURIES", treasuries.BOND, -3_000_000),
+        ("TREASURIES", treasuries.STRIP, 2_000_000),
     ]
     for symbol in sorted(random.choice(quoted, 120, replace=False)):
         size = 5 if symbol.startswith("SPX") else 40
@@ -69,6 +103,12 @@ def positions(
     pledged = [
         ("PUT_WRITER", "USD", 600_000),
         ("PUT_WRITER", "CEDAR", 2_000),
+        ("PUT_WRITER", treasuries.BOND, 500_000),
         ("MARKET_MAKER", "USD", 5_000_000),
+        ("EXOTICS", treasuries.BILL, 500_000),
+        ("FUTURES", "USD", 250_000),
+        ("STOCK_LOAN", "ELDER", 2_000),
+        ("STOCK_LOAN", "GORSE", 1_000),
     ]
-    return [(*row, "position") for row in held] + [(*row, "collateral") for row in pledged]
+    roles = {"position": held, "collateral": pledged, "loan": [("STOCK_LOAN", "ELDER", -5_000)]}
+    return [(*row, role) for role, rows in roles.items() for row in rows]

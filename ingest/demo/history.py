@@ -45,3 +45,10 @@ def volatility_index(random: np.random.Generator, returns: Floats, vols: Floats)
     premium = np.array([level := 0.9 * level + shock for shock in surprise])
     index: Floats = 100 * np.sqrt(0.7 * vols**2 + 0.3 * np.mean(vols**2)) * 1.1 * np.exp(premium)
     return index
+
+
+def session_returns(random: np.random.Generator, returns: Floats) -> Floats:
+    """The part of each day's return that comes after the open: 65% of its variance."""
+    sizes = np.sqrt(np.convolve(returns**2, np.ones(21) / 21, "same"))
+    sessions: Floats = 0.65 * returns + np.sqrt(0.65 * 0.35) * sizes * random.standard_normal(len(returns))
+    return sessions

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from tailhouse.ingest.demo import books, chains, derivatives, history
+from tailhouse.ingest.demo import books, chains, derivatives, history, treasuries
 from tailhouse.ingest.demo.history import Listing
 from tailhouse.ingest.folder import SIMULATED_MARKER
 from tailhouse.ingest.settings import FILE_NAME
+from tailhouse.ingest.tables import TABLES
 from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.market.calendar import business_days
 
@@ -68,17 +69,26 @@ def write_market(folder: Path) -> Path:
     ]
     # One crossed quote.
     quotes[20] = (*quotes[20][:2], quotes[20][3], quotes[20][2], 0)
+    yields = list(treasuries.par_yields(random, days, market))
+    prices += [(AS_OF, symbol, price, None) for symbol, price in treasuries.CLEAN_PRICES.items()]
+    euro = history.closes(history.clustered_returns(random, len(days), 0.08)[0], 1.17, 0 * market)
+    prices += [(day, "EURUSD", round(rate, 4), None) for day, rate in zip(days, euro, strict=True)]
+    sessions = dict(zip(days, history.session_returns(random, returns[_SPY]), strict=True))
+    prices = [(*row, round(row[2] / math.exp(sessions[row[0]]), 2) if row[1] == "SPY" else None) for row in prices]
 
-    _write(folder / "prices.csv", "date,symbol,close,volume", sorted(prices, key=lambda row: (row[1], row[0])))
+    _write(folder / "prices.csv", "date,symbol,close,volume,open", sorted(prices, key=lambda row: (row[1], row[0])))
+    _write(folder / "treasury_yields.csv", "date,tenor,yield_pct", yields)
+    _write(folder / "treasuries.csv", "symbol,coupon_pct,issued,maturity", treasuries.TERMS)
+    _write(folder / "securities.csv", "symbol,haircut_pct", [("GORSE", 30)])
+    _write(
+        folder / "products.csv", "root,kind,underlying,multiplier,deliverable_shares,deliverable_cash", books.PRODUCTS
+    )
     _write(folder / "corporate_actions.csv", "ex_date,symbol,kind,amount", sorted(actions))
     _write(folder / "option_quotes.csv", "date,symbol,bid,ask,volume", quotes)
     _write(folder / "futures_prices.csv", "date,product,expiry,settle", settlements)
     _write(folder / "implied_vols.csv", "date,symbol,tenor,delta,vol", pivots)
-    _write(
-        folder / "contracts.csv",
-        "symbol,kind,underlying,expiry,option_type,strike,exercise,multiplier,start",
-        books.CONTRACTS,
-    )
+    terms = [column.name for column in TABLES["contracts"].columns]
+    _write(folder / "contracts.csv", ",".join(terms), [list(map(row.get, terms)) for row in books.CONTRACTS])
     _write(folder / "positions.csv", "account,symbol,quantity,role", positions)
     _write(folder / "accounts.csv", "account,member,tier", books.ACCOUNTS)
     _write(

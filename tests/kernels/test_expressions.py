@@ -10,5 +10,7 @@ from tailhouse.udfs.expressions import ibis_sql
 def test_tail_of_losses_1_to_10000(size, var, es):
     pnl = -1.0 - np.random.default_rng(0).permutation(10_000)
     connection = duckdb.connect()
-    connection.register("simulated", pa.table({"account": ["A"], "name": ["all"], "size": [size], "pnl": [pnl]}))
+    connection.register(
+        "simulated", pa.table({"account": ["A"], "withdrawn": ["B"], "name": ["all"], "size": [size], "pnl": [pnl]})
+    )
     assert connection.sql(ibis_sql("tail_measures")).select("var, es").fetchall() == [(var, es)]

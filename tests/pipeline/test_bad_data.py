@@ -29,7 +29,7 @@ def test_a_position_that_cannot_be_valued_spoils_its_account_alone(market):
         "INF": "not finite",
         "HUGE": "no finite value",
         "VXJ24": "is unknown",
-        "912828V72": "does not margin",
+        "912828V72": "Add it to treasuries",
         osi("VIX", 30, "C", 20): "is unknown",
     }
     market.hold("FINE", "GOOD", 100)

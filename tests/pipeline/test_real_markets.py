@@ -21,7 +21,7 @@ SHORTFALLS = {
 
 @pytest.fixture(scope="module")
 def july(replay, shared):
-    return replay(shared / "markets/2019-07-03")
+    return replay(shared / "markets/2019-07-03", [shared / "markets/2019-07-03/books/all_products.csv"])
 
 
 def inside_share(run):
@@ -32,7 +32,7 @@ def inside_share(run):
 def cut_down(shared, tmp_path, where):
     """The July market with only some of its prices."""
     source = shared / "markets/2019-07-03"
-    for name in ("positions.csv", "option_quotes.parquet", "rates.csv", "tailhouse.toml"):
+    for name in ("positions.csv", "option_quotes.parquet", "rates.csv", "treasury_yields.parquet", "tailhouse.toml"):
         shutil.copyfile(source / name, tmp_path / name)
     prices = duckdb.read_parquet(str(source / "prices/*.parquet"), union_by_name=True)
     prices.filter(where).write_parquet(str(tmp_path / "prices.parquet"))
@@ -53,7 +53,7 @@ def test_shortfalls_agree_with_the_independent_implementation(replay, shared, tm
 
 
 def test_every_july_account_is_margined(july):
-    assert list(july.column("status").values()) == ["ok"] * 13
+    assert list(july.column("status").values()) == ["ok"] * 18
     assert july.column("nav")["LONG_PUTS"] == pytest.approx(178_700, rel=0.002)
     assert {july.by("risk_factors", "factor")[name]["treatment"] for name in ("DOW", "CTVA", "FOXA")} == {"default"}
 
@@ -120,8 +120,9 @@ def test_less_data_does_not_make_a_book_look_safe(july, replay, shared, tmp_path
 
 
 def test_june_accounts_and_american_chains(replay, shared):
-    june = replay(shared / "markets/2023-06-01")
-    assert list(june.column("status").values()) == ["ok"] * 7
+    june = replay(shared / "markets/2023-06-01", [shared / "markets/2023-06-01/books/all_products.csv"])
+    assert list(june.column("status").values()) == ["ok"] * 11
+    assert june.column("total")["CRUDE_SPREAD"] < june.column("total")["CRUDE"] / 2
     assert june.by("option_spots", "underlying")["SPY"]["spot"] == pytest.approx(422.16, abs=0.05)
     assert june.by("risk_factors", "factor")["RIVN"]["treatment"] == "conditional"
     june.build("smoothed_options")
@@ -129,9 +130,9 @@ def test_june_accounts_and_american_chains(replay, shared):
     assert inside_share(june)[1] >= 0.95
 
 
-def futures_book(source, tmp_path, extra=""):
+def futures_book(source, tmp_path, extra):
     lines = (source / "books/all_products.csv").read_text().splitlines(keepends=True)
-    (tmp_path / "book.csv").write_text("".join(x for x in lines if x.startswith(("account", "VIX", "CRUDE"))) + extra)
+    (tmp_path / "book.csv").write_text("".join(x for x in lines if x.startswith(("account", "VIX"))) + extra)
     return [tmp_path / "book.csv"]
 
 
@@ -144,14 +145,13 @@ def test_july_vix_futures_offset_each_other_and_options(replay, shared, tmp_path
     assert total["VIX_CALENDAR"] < total["VIX_SHORT"]
     query = "select 100 * sqrt(total_variance(smile_at(slices, 30 / 365), 30 / 365) * 365 / 30) from sp500_volatility"
     assert run.connection.sql(query).fetchone()[0] == pytest.approx(12.57, abs=0.3)
-    assert run.by("surface_arbitrage", "bound")["vertical"]["share"] == 0
+    shares = {row["bound"]: row["share"] for row in run.rows("surface_arbitrage")}
+    assert (shares["vertical"], shares["butterfly"] < 0.01) == (0, True)
+    assert run.by("surface_arbitrage", "bound")["calendar"]["mean_expiry_share"] < 0.01
 
 
-def test_june_futures_and_the_day_after_crude_went_negative(replay, shared, tmp_path):
+def test_the_day_after_crude_went_negative(replay, shared, tmp_path):
     source = shared / "markets/2023-06-01"
-    total = replay(source, futures_book(source, tmp_path)).column("total")
-    assert total["VIX_CALLS"] > 0
-    assert total["CRUDE_SPREAD"] < total["CRUDE"] / 2
     (tmp_path / "april.csv").write_text("account,symbol,quantity\nMAY,CLK20,1\nJUNE,CLM20,1\n")
     es = replay(source, [tmp_path / "april.csv"], as_of="2020-04-21").column("es")
     assert es["MAY"] == 0

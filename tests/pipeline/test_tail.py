@@ -20,7 +20,8 @@ def measure(tmp_path_factory, replay):
         market = Market(tmp_path_factory.mktemp("tail"), replay)
         market.stock("AAA", days=3)
         warehouse, names = market.run(), [f"{n:04}" for n in range(len(losses))]
-        warehouse.put("account_pnl", pa.table({"account": names, "status": ["ok"] * len(names), "pnl": list(-losses)}))
+        keys = {"withdrawn": pa.nulls(len(names), pa.string()), "name": ["historical"] * len(names)}
+        warehouse.put("worst_scenarios", pa.table({"account": names, **keys, "worst": list(-losses)}))
         columns = {}
         for model in ("shortfalls", "tail_fits", "base_charges"):
             rows = warehouse.rows(model, "true order by account")

@@ -66,6 +66,9 @@ class Market:
         return self.folder
 
     def run(self, **settings):
+        """Rates stand still unless a test gives them a history or a volatility."""
         if not self.tables["positions"]:
             self.hold("CASH", "USD", 1)
-        return self.replay(self.write(), **{"as_of": AS_OF, "flat_rate": RATE, **settings})
+        return self.replay(
+            self.write(), **{"as_of": AS_OF, "flat_rate": RATE, "default_rate_vols_bp": (0, 0, 0), **settings}
+        )

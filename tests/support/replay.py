@@ -46,8 +46,8 @@ class Warehouse:
     def with_seed(self, seed):
         """Forget the profit and loss, so that it is drawn again from the same calibration."""
         self.connection.execute("update input.settings set seed = ?", [seed])
-        for name in self.built & {"account_pnl", "shortfalls"}:
-            self.connection.execute(f"drop table {name}")
+        for name in self.built & {"account_pnl", "worst_scenarios", "shortfalls"}:
+            self.connection.execute(f"drop {self.nodes[name]['config']['materialized']} {name}")
             self.built.remove(name)
         return self
 

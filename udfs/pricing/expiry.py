@@ -40,6 +40,13 @@ class Expiry(NamedTuple):
     def forward(self, spot: float) -> float:
         return float(self.escrowed(np.array([spot]))[0]) * self.growth
 
+    def until(self, years: float) -> "Expiry":
+        """An earlier expiry at the same rates."""
+        before = self.dividend_years < years - 1e-9
+        return self._replace(
+            years=years, dividend_years=self.dividend_years[before], dividend_amounts=self.dividend_amounts[before]
+        )
+
     def after(self, elapsed: float) -> "Expiry":
         """The same expiry when that many years have passed."""
         ahead = self.dividend_years >= elapsed - 1e-12
@@ -48,6 +55,15 @@ class Expiry(NamedTuple):
             dividend_years=np.maximum(self.dividend_years[ahead] - elapsed, 0.0),
             dividend_amounts=self.dividend_amounts[ahead],
         )
+
+
+class RateMove:
+    """An expiry's discount factor and growth in each scenario of a shift in its rate. A future does not grow."""
+
+    def __init__(self, expiry: Expiry, shift: Floats, is_on_future: bool = False) -> None:
+        self.shift, factor = shift, np.exp(shift * expiry.years)
+        self.discount: Floats = expiry.discount / factor
+        self.growth: Floats | float = expiry.growth if is_on_future else expiry.growth * factor
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.pricing.black import black, sensitivities
-from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR, Expiry
+from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR, Expiry, RateMove
 from tailhouse.udfs.pricing.lattice import may_exercise_early, premiums, tree_steps
 from tailhouse.udfs.pricing.wide_tree import scenario_premiums
 
@@ -40,13 +40,17 @@ def intrinsic(option: Option, spots: Floats) -> Floats:
     return np.maximum(option.sign * (spots - option.strike), 0.0)
 
 
-def prices(option: Option, expiry: Expiry, spot: float, spots: Floats, vols: Floats) -> Floats:
-    """The price at each pair of `spots` and `vols`.
+def prices(
+    option: Option, expiry: Expiry, spot: float, spots: Floats, vols: Floats, rates: RateMove | None = None
+) -> Floats:
+    """The price at each pair of `spots` and `vols`. The early-exercise premium stays at today's rates.
 
     Today's spot and volatility fix the tree, so that with no move and no time elapsed nothing changes.
     """
     escrowed = expiry.escrowed(spots)
-    values = black(option.sign, escrowed * expiry.growth, option.strike, vols, expiry.years, expiry.discount)
+    forwards = escrowed * (rates.growth if rates else expiry.growth)
+    values = black(option.sign, forwards, option.strike, vols, expiry.years, 1.0)
+    values *= rates.discount if rates else expiry.discount
     if not may_exercise_early(option.sign, expiry):
         return values
     if not np.isfinite(values.sum() + spot + option.vol):

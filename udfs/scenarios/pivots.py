@@ -9,7 +9,7 @@ from tailhouse.udfs.copula import draws
 from tailhouse.udfs.copula.draws import Loading, Simulation
 from tailhouse.udfs.marginals import skewed_t
 from tailhouse.udfs.marginals.garch import Garch
-from tailhouse.udfs.scenarios.prices import two_days
+from tailhouse.udfs.scenarios.returns import two_days
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """An underlying's prices at the open and close of both days."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,17 @@ from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.copula import draws
 from tailhouse.udfs.copula.draws import Loading, Simulation
 from tailhouse.udfs.marginals import nrig
-from tailhouse.udfs.marginals.garch import Garch, next_variance
+from tailhouse.udfs.marginals.garch import Garch
+from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks
+from tailhouse.udfs.scenarios.returns import Marginal, daily_returns, two_days
+
+
+@dataclass
+class Carry:
+    """A future's ratio to its spot moves with the rate over the years that it has left at the horizon."""
+
+    curve: CurveModel
+    years: float
 
 
 @dataclass
@@ -31,6 +40,8 @@ class PriceModel:
     skew: float = 0.0
     difference_scale: float = 0.0
     last_point: int = 4
+    overnight: Marginal | None = None
+    carry: Carry | None = None
 
 
 @dataclass
@@ -45,26 +56,26 @@ def price_scenarios(model: PriceModel, simulation: Simulation) -> PriceScenarios
     return simulate_prices(model, draws.factor_normal(model.loading, simulation), simulation)
 
 
-def two_days(
-    shocks: Floats, garch: Garch, forecast: float, floor: float, simulation: Simulation
-) -> Iterator[tuple[Floats, Floats | float]]:
-    """Each day's returns r = sqrt(h) e, with no drift, and its h: the GARCH forecast, or the floor if greater."""
-    variance: Floats | float = forecast
-    for day_shocks in (shocks, draws.second_day(shocks, simulation)):
-        variance = np.maximum(variance, floor)
-        returns = np.sqrt(variance) * day_shocks
-        yield returns, variance
-        variance = next_variance(garch, variance, returns)
-
-
 def simulate_prices(model: PriceModel, normal: Floats, simulation: Simulation) -> PriceScenarios:
-    """The overnight return is w r + sqrt(w (1 - w) h) * own normal. A dividend leaves the price at the open."""
+    """A dividend leaves the price at the open.
+
+    Without a factor of its own, the overnight return is w r + sqrt(w (1 - w) h) * own normal.
+    """
     shocks = nrig.quantile(draws.log_odds(normal, simulation), model.shape, model.skew)
     days = two_days(shocks, model.garch, model.forecast_variance, model.floor_variance, simulation)
+    nights = daily_returns(model.overnight, simulation) if model.overnight else None
+    rates = CurveShocks(model.carry.curve, simulation) if model.carry else None
     points, share = [np.full(len(shocks), model.spot)], model.overnight_share
     for day, (returns, variance) in enumerate(days):
-        close, own = points[-1], simulation.normal("overnight", str(day), model.loading.factor)
-        for move in (share * returns + np.sqrt(share * (1 - share) * variance) * own, returns):
+        if nights is None:
+            own = simulation.normal("overnight", str(day), model.loading.factor)
+            night = share * returns + np.sqrt(share * (1 - share) * variance) * own
+        else:
+            night = nights[day]
+        if rates and model.carry:
+            returns = returns + model.carry.years * rates.shift(model.carry.years, day)
+        close = points[-1]
+        for move in (night, returns):
             if model.difference_scale:
                 points.append(close + model.difference_scale * move)
             else:

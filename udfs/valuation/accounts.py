@@ -1,10 +1,7 @@
-"""Each account's profit and loss in every scenario, summed over its underlyings, as it is and under stress.
+"""Each account's profit and loss in every scenario, summed over its underlyings."""
 
-No stress reprices anything: each reorders or sets apart a single stock's scenarios, options and all. An account
-keeps five lists, however many stocks it holds.
-"""
-
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,25 +9,12 @@ from tailhouse.udfs.arrays import Floats, Ints
 from tailhouse.udfs.copula.draws import Simulation
 from tailhouse.udfs.parallel import ordered_map
 from tailhouse.udfs.scenarios.prices import PriceModel, price_scenarios
+from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks
 from tailhouse.udfs.scenarios.volatility import VolatilitySettings
-from tailhouse.udfs.valuation.books import Book, book_pnl
+from tailhouse.udfs.valuation.books import Book, BookPnl, Holdings, World, book_pnl
+from tailhouse.udfs.valuation.stress import Case, Part, Tails, Total, worst
 
-
-@dataclass
-class Tails:
-    """How many scenarios lie beyond the margin's level, and beyond the stress level."""
-
-    tail_count: int
-    stress_count: int
-
-
-@dataclass
-class StressCase:
-    """The worst scenarios of one case, in no order. `underlying` names the stock of a case that has just one."""
-
-    name: str
-    underlying: str | None
-    worst: Floats
+_WITHDRAWALS_A_BATCH = 200
 
 
 @dataclass
@@ -40,89 +24,75 @@ class AccountPnl:
     number: int
     pnl: Floats
     not_finite: list[str]
-    stress_cases: list[StressCase]
-
-
-@dataclass
-class _Holding:
-    """One account's part in one underlying. `risk`, which ranks single stocks, is None for anything else."""
-
-    account: int
-    underlying: str
-    historical: Floats
-    perfect: Floats
-    zero: Floats
-    risk: float | None
-
-
-@dataclass
-class _Total:
-    historical: Floats
-    perfect: Floats
-    zero: Floats
-    riskiest: list[tuple[float, str, Floats]] = field(default_factory=list)
-    not_finite: list[str] = field(default_factory=list)
-
-    def add(self, holding: _Holding) -> None:
-        if not np.isfinite(holding.historical).all():
-            self.not_finite.append(holding.underlying)
-            return
-        self.historical += holding.historical
-        self.perfect += holding.perfect
-        self.zero += holding.zero
-        if holding.risk is not None and (len(self.riskiest) < 2 or holding.risk > self.riskiest[-1][0]):
-            # A copy, since the row is a view that would keep every holder's scenarios alive.
-            self.riskiest.append((holding.risk, holding.underlying, holding.historical.copy()))
-            self.riskiest = sorted(self.riskiest, key=lambda stock: -stock[0])[:2]
-
-    def cases(self, count: int) -> list[StressCase]:
-        cases: list[tuple[str, str | None, Floats]] = [
-            ("historical", None, self.historical),
-            ("perfect", None, self.perfect),
-            ("zero", None, self.zero),
-            ("rest", None, self.historical - sum(stock[2] for stock in self.riskiest)),
-        ]
-        cases += [(name, *stock[1:]) for name, stock in zip(("first", "second"), self.riskiest, strict=False)]
-        return [StressCase(name, underlying, _worst(pnl, count)) for name, underlying, pnl in cases]
+    cases: list[Case]
 
 
 def simulate_accounts(
     books: list[Book],
     accounts: int,
     market: PriceModel | None,
+    curve: CurveModel,
     close_years: Floats,
     tails: Tails,
     simulation: Simulation,
     settings: VolatilitySettings,
 ) -> list[AccountPnl]:
-    """Accounts are numbered from 0. Books are added in the order given, whichever thread finishes first.
-
-    Under perfect correlation a stock's two-day return takes the rank of the market's, or of a common draw's.
-    Under zero correlation its scenarios are shuffled by a permutation of its own.
-    """
+    """Accounts are numbered from 0. Books are added in the order given, whichever thread finishes first."""
+    world = World(close_years, simulation, settings, CurveShocks(curve, simulation))
     market_moves = price_scenarios(market, simulation).close_2 if market else simulation.normal("perfect")
     market_ranks: Ints = np.argsort(np.argsort(market_moves))
 
-    def holdings(book: Book) -> list[_Holding]:
-        result = book_pnl(book, close_years, simulation, settings)
-        rows = zip(result.accounts.tolist(), result.pnl, strict=True)
-        if not (book.is_single_stock and book.price_model):
-            return [_Holding(account, book.underlying, pnl, pnl, pnl, None) for account, pnl in rows]
-        perfect = np.argsort(result.path.share_value(0))[market_ranks]
-        # By factor, so that a stock and a future on it are shuffled alike.
-        zero = simulation.generator("zero", book.price_model.loading.factor).permutation(simulation.scenarios)
-        return [
-            _Holding(account, book.underlying, pnl, pnl[perfect], pnl[zero], -_worst(pnl, tails.stress_count).sum())
-            for account, pnl in rows
-        ]
+    def parts(book: Book) -> list[tuple[int, Part]]:
+        result = book_pnl(book, world)
+        stressed = _stresser(book, result, market_ranks, tails, simulation)
+        return list(zip(result.accounts.tolist(), map(stressed, result.pnl), strict=True))
 
-    totals = [_Total(*np.zeros((3, simulation.scenarios))) for _ in range(accounts)]
-    for held in ordered_map(holdings, books):
-        for holding in held:
-            totals[holding.account].add(holding)
-    count = max(tails.tail_count, tails.stress_count)
-    return [AccountPnl(n, total.historical, total.not_finite, total.cases(count)) for n, total in enumerate(totals)]
+    totals = [Total(*np.zeros((3, simulation.scenarios))) for _ in range(accounts)]
+    for held in ordered_map(parts, books):
+        for account, part in held:
+            totals[account].add(part)
+    results = [AccountPnl(n, total.historical, total.not_finite, total.cases(tails)) for n, total in enumerate(totals)]
+
+    def after_withdrawals(book: Book) -> list[tuple[int, list[Case]]]:
+        result = book_pnl(book, world)
+        stressed = _stresser(book, result, market_ranks, tails, simulation)
+        rows, found = dict(zip(result.accounts.tolist(), result.pnl, strict=True)), []
+        for n, withdrawal in enumerate(book.withdrawals):
+            before = rows[withdrawal.account]
+            total = totals[withdrawal.account].without(stressed(before))
+            total.add(stressed(before - rows[accounts + n]))
+            found.append((withdrawal.account, total.cases(tails, withdrawal.symbol)))
+        return found
+
+    for found in ordered_map(after_withdrawals, _withdrawal_books(books, accounts)):
+        for account, cases in found:
+            results[account].cases += cases
+    return results
 
 
-def _worst(pnl: Floats, count: int) -> Floats:
-    return np.partition(pnl, count - 1)[:count].copy()
+def _stresser(
+    book: Book, result: BookPnl, market_ranks: Ints, tails: Tails, simulation: Simulation
+) -> Callable[[Floats], Part]:
+    """Under perfect correlation a stock's two-day return takes the rank of the market's, or of a common draw's.
+
+    Under zero correlation its scenarios are shuffled by a permutation of its own.
+    """
+    if not (book.is_single_stock and book.price_model and result.path):
+        return lambda pnl: Part(book.underlying, pnl, pnl, pnl, None)
+    perfect = np.argsort(result.path.share_value(0))[market_ranks]
+    # By factor, so that a stock and a future on it are shuffled alike.
+    zero = simulation.generator("zero", book.price_model.loading.factor).permutation(simulation.scenarios)
+    return lambda pnl: Part(book.underlying, pnl, pnl[perfect], pnl[zero], -worst(pnl, tails.stress_count).sum())
+
+
+def _withdrawal_books(books: list[Book], accounts: int) -> Iterator[Book]:
+    """Books of only the accounts that withdraw, in which each withdrawal is held by an extra account of its own."""
+    for book in books:
+        for start in range(0, len(book.withdrawals), _WITHDRAWALS_A_BATCH):
+            batch, held = book.withdrawals[start : start + _WITHDRAWALS_A_BATCH], book.holdings
+            kept = np.isin(held.account, [withdrawal.account for withdrawal in batch])
+            contract = np.append(held.contract[kept], [withdrawal.contract for withdrawal in batch])
+            account = np.append(held.account[kept], accounts + np.arange(len(batch)))
+            units = np.append(held.units[kept], [withdrawal.units for withdrawal in batch])
+            order = np.argsort(contract, kind="stable")
+            yield replace(book, holdings=Holdings(contract[order], account[order], units[order]), withdrawals=batch)

@@ -11,7 +11,9 @@ from tailhouse.udfs.copula.draws import Simulation, factor_normal
 from tailhouse.udfs.futures.surface_futures import SurfaceFuture, surface_future_scenarios
 from tailhouse.udfs.scenarios.pivots import PivotModel, pivot_ratios
 from tailhouse.udfs.scenarios.prices import PriceModel, simulate_prices
+from tailhouse.udfs.scenarios.rates import CurveShocks
 from tailhouse.udfs.scenarios.volatility import SurfaceShocks, VolatilityModel, VolatilitySettings
+from tailhouse.udfs.valuation.bonds import HeldBond, bond_pnl
 from tailhouse.udfs.valuation.options import HeldExpiry, Path, PivotShocks, option_pnl
 
 SHARES = 0
@@ -27,8 +29,21 @@ class Holdings(Columns):
 
 
 @dataclass
+class Withdrawal:
+    """Units of a collateral security that an account might take back."""
+
+    symbol: str
+    contract: int
+    account: int
+    units: float
+
+
+@dataclass
 class Book:
-    """Prices come from `price_model` or else `surface_future`, and volatilities from `pivots` if it has them."""
+    """Prices come from `price_model` or else `surface_future`, and volatilities from `pivots` if it has them.
+
+    The book of Treasuries has only `bonds`.
+    """
 
     underlying: str
     is_single_stock: bool
@@ -37,7 +52,19 @@ class Book:
     volatility_model: VolatilityModel | None
     pivots: list[PivotModel]
     expiries: list[HeldExpiry]
+    bonds: list[HeldBond]
     holdings: Holdings
+    withdrawals: list[Withdrawal]
+
+
+@dataclass
+class World:
+    """What every book shares. `close_years` is the time from today to the closes of days 0, 1 and 2."""
+
+    close_years: Floats
+    simulation: Simulation
+    settings: VolatilitySettings
+    curve: CurveShocks
 
 
 @dataclass
@@ -46,16 +73,19 @@ class BookPnl:
 
     accounts: Ints
     pnl: Floats
-    path: Path
+    path: Path | None
 
 
-def book_pnl(book: Book, close_years: Floats, simulation: Simulation, settings: VolatilitySettings) -> BookPnl:
-    """`close_years` is the time from today to the closes of days 0, 1 and 2."""
-    path, shocks = _scenarios(book, close_years, simulation, settings)
-    holdings = book.holdings
+def book_pnl(book: Book, world: World) -> BookPnl:
+    holdings, wanted = book.holdings, set(book.holdings.contract.tolist())
+    if book.bonds:
+        path, changes = None, _bond_pnl(book, world, wanted)
+    else:
+        path, shocks = _scenarios(book, world.close_years, world.simulation, world.settings)
+        changes = _contract_pnl(book, path, shocks, world, wanted)
     accounts, rows = np.unique(holdings.account, return_inverse=True)
-    pnl, priced = np.zeros((len(accounts), simulation.scenarios)), np.zeros(len(rows), dtype=bool)
-    for contract, change in _contract_pnl(book, path, shocks):
+    pnl, priced = np.zeros((len(accounts), world.simulation.scenarios)), np.zeros(len(rows), dtype=bool)
+    for contract, change in changes:
         held = slice(*np.searchsorted(holdings.contract, [contract, contract + 1]))
         _add(pnl, rows[held], holdings.units[held], change)
         priced[held] = True
@@ -85,10 +115,19 @@ def _scenarios(
     return path, None
 
 
-def _contract_pnl(book: Book, path: Path, shocks: SurfaceShocks | PivotShocks | None) -> Iterator[tuple[int, Floats]]:
+def _contract_pnl(
+    book: Book, path: Path, shocks: SurfaceShocks | PivotShocks | None, world: World, wanted: set[int]
+) -> Iterator[tuple[int, Floats]]:
     yield SHARES, path.share_value(0) - path.spot
     for held in book.expiries:
-        yield from option_pnl(held, path, shocks)
+        assert shocks, "an underlying with options has a volatility model"
+        yield from option_pnl(held, path, shocks, world.curve, wanted)
+
+
+def _bond_pnl(book: Book, world: World, wanted: set[int]) -> Iterator[tuple[int, Floats]]:
+    for bond in book.bonds:
+        if bond.contract in wanted:
+            yield bond.contract, bond_pnl(bond, world.curve, world.close_years[-1], world.simulation)
 
 
 @kernel

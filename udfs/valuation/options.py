@@ -1,15 +1,17 @@
 """What each held option of one expiry is worth at the horizon, in every scenario."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from tailhouse.udfs.arrays import Columns, Floats, Ints
 from tailhouse.udfs.pricing import vanilla
-from tailhouse.udfs.pricing.expiry import Expiry
+from tailhouse.udfs.pricing.exotics import Exotic, exotic_prices
+from tailhouse.udfs.pricing.expiry import Expiry, RateMove
 from tailhouse.udfs.pricing.vanilla import Option
 from tailhouse.udfs.scenarios.prices import PriceScenarios
+from tailhouse.udfs.scenarios.rates import CurveShocks
 from tailhouse.udfs.scenarios.smile import ShockedSmile
 from tailhouse.udfs.scenarios.volatility import SurfaceShocks
 from tailhouse.udfs.surface.smile import Smile
@@ -31,6 +33,14 @@ class Options(Columns):
 
 
 @dataclass
+class HeldExotic:
+    contract: int
+    pivot: int
+    terms: Exotic
+    price: float
+
+
+@dataclass
 class HeldExpiry:
     """`expiry_day` is 0, 1 or 2 for an expiry inside the horizon, and -1 beyond it.
 
@@ -42,8 +52,10 @@ class HeldExpiry:
     expiry_day: int
     settles_at_open: bool
     is_physical: bool
+    is_on_future: bool
     smile: Smile
     options: Options
+    exotics: list[HeldExotic]
 
 
 @dataclass
@@ -75,37 +87,70 @@ class PivotShocks:
     ratios: Callable[[int], Floats]
     least: float
 
+    def vols(self, vol: float, pivot: int) -> Floats:
+        return np.maximum(vol * self.ratios(pivot), self.least)
+
 
 def option_pnl(
-    held: HeldExpiry, path: Path, shocks: SurfaceShocks | PivotShocks | None
+    held: HeldExpiry, path: Path, shocks: SurfaceShocks | PivotShocks, curve: CurveShocks, wanted: Container[int]
 ) -> Iterator[tuple[int, Floats]]:
-    """Each contract's number, and its profit per unit of the underlying."""
+    """The number of each wanted contract, and its profit per unit of the underlying."""
     basis, terms, rows = held.spot / path.spot, held.terms, held.options
-    outlives = held.expiry_day < 0
+    outlives, rates = held.expiry_day < 0, None
+    # Black's formula ends at a price of zero. Where a future goes below it, a put gains dollar for dollar.
+    spots = np.maximum(basis * path.at(2), 1e-9 * held.spot)
+    below_zero = spots - basis * path.at(2)
     if outlives:
-        assert shocks is not None, "an underlying with live options has a volatility model"
-        # Black's formula ends at a price of zero. Where a future goes below it, a put gains dollar for dollar.
-        later, spots = terms.after(path.years[-1]), np.maximum(basis * path.at(2), 1e-9 * held.spot)
-        below_zero = spots - basis * path.at(2)
+        later = terms.after(path.years[-1])
+        rates = RateMove(later, curve.shift(later.years), held.is_on_future)
         if isinstance(shocks, SurfaceShocks):
-            forwards = later.escrowed(spots) * later.growth
+            forwards = later.escrowed(spots) * rates.growth
             smile = ShockedSmile(held.smile, terms.years, terms.forward(held.spot), forwards, shocks)
 
-    for n, contract in enumerate(rows.contract):
+    for n, contract in enumerate(rows.contract.tolist()):
+        if contract not in wanted:
+            continue
         option = Option(rows.sign[n], rows.strike[n], rows.vol[n])
         if outlives:
             if isinstance(shocks, PivotShocks):
-                vols = np.maximum(option.vol * shocks.ratios(rows.pivot[n]), shocks.least)
+                vols = shocks.vols(option.vol, rows.pivot[n])
             else:
                 vols = smile.vols(option.strike, option.vol)
-            values = vanilla.prices(option, later, held.spot, spots, vols)
+            values = vanilla.prices(option, later, held.spot, spots, vols, rates)
             if option.sign < 0:
                 values += below_zero
         else:
             values = _settled(option, held, path, basis)
         if terms.is_american and held.is_physical and option.sign > 0:
             values = _exercised_for_dividends(option, held, path, basis, values)
-        yield int(contract), values - rows.price[n]
+        yield contract, values - rows.price[n]
+
+    for exotic in held.exotics:
+        if exotic.contract in wanted:
+            yield exotic.contract, _exotic_values(exotic, held, path, spots, shocks, rates) - exotic.price
+
+
+def _exotic_values(
+    exotic: HeldExotic,
+    held: HeldExpiry,
+    path: Path,
+    spots: Floats,
+    shocks: SurfaceShocks | PivotShocks,
+    rates: RateMove | None,
+) -> Floats:
+    """A fixing inside the horizon takes that day's price. The volatility takes the expiry's at-the-money shock."""
+    terms, elapsed, known = exotic.terms, path.years[-1], exotic.terms.past()
+    for day, years in zip(terms.fixings.day, terms.fixings.years, strict=True):
+        if day > 0:
+            is_open = held.settles_at_open and years > held.terms.years - 1e-9
+            known.append(held.spot / path.spot * path.at(day, is_open))
+    if held.expiry_day >= 0:
+        vols = np.full(len(spots), terms.vol)
+    elif isinstance(shocks, PivotShocks):
+        vols = shocks.vols(terms.vol, exotic.pivot)
+    else:
+        vols = terms.vol * shocks.atm_ratio(held.terms.years - elapsed)
+    return exotic_prices(terms, held.terms, elapsed, known, spots, vols, rates)
 
 
 def _settled(option: Option, held: HeldExpiry, path: Path, basis: float) -> Floats:

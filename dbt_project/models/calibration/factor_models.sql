@@ -31,7 +31,11 @@ chosen as (
         factors.price_age > 0 as is_stale,
         if(treatments.treatment = 'copula', null, {{ daily_variance('factors.volatility') }}) as given_variance,
         coalesce(marginals.is_long_enough, false) and given_variance is null as keeps_own,
-        greatest(defaults.variance, marginals.sample_variance, {{ daily_variance('implied.vol') }}) as default_variance
+        greatest(
+            coalesce(factors.default_variance, defaults.variance),
+            marginals.sample_variance,
+            {{ daily_variance('implied.vol') }}
+        ) as default_variance
     from treatments cross join defaults
     inner join factors on treatments.factor = factors.factor
     left join marginals on treatments.factor = marginals.factor

@@ -1,5 +1,6 @@
 -- One row per risk factor: whether it is in the copula, and if not, what it follows, how closely, and why.
--- A pivot outside the copula is not used.
+-- A pivot or an overnight return outside the copula is not used. The curve's factors offset each other, so they keep
+-- their own scores if they have enough, and are otherwise independent.
 with factors as (select * from {{ ref('factors') }}),
 
 alignment as (select * from {{ ref('alignment') }}),
@@ -27,6 +28,9 @@ ruled as (
         least(coalesce(counts.observations, 0), settings.calibration_days) as observations,
         case
             when correlations.is_in_copula then 'own'
+            when factors.kind = 'rate' and marginals.is_long_enough and alignment.recent >= settings.min_returns / 2
+                then 'history'
+            when factors.kind = 'rate' then 'alone'
             when correlations.partner = factors.proxy then 'proxy'
             when correlations.partner_correlation is not null then 'partner'
             when marginals.is_long_enough and correlations.market_correlation is not null then 'market'
@@ -52,12 +56,21 @@ ruled as (
 select
     ruled.factor,
     ruled.observations,
-    case ruled.rule when 'own' then 'copula' when 'default' then 'default' else 'conditional' end as treatment,
+    case
+        when ruled.rule = 'own' then 'copula'
+        when ruled.rule in ('default', 'alone') then 'default'
+        else 'conditional'
+    end as treatment,
     ruled.rule in ('market', 'default') as follows_market,
-    case when ruled.rule = 'own' then ruled.factor when follows_market then market.driver else ruled.partner end
-        as driver,
+    case
+        when ruled.rule in ('own', 'history') then ruled.factor
+        when follows_market then market.driver
+        else ruled.partner
+    end as driver,
     case ruled.rule
         when 'own' then 1
+        when 'history' then 1
+        when 'alone' then 0
         when 'proxy' then coalesce(ruled.proxy_correlation, ruled.partner_correlation, defaults.correlation)
         when 'partner' then ruled.partner_correlation
         when 'market' then ruled.market_correlation
@@ -66,4 +79,4 @@ select
     ruled.market_correlation,
     ruled.cause
 from ruled cross join market cross join defaults
-where ruled.rule = 'own' or ruled.kind <> 'pivot'
+where ruled.rule = 'own' or ruled.kind not in ('pivot', 'overnight')

@@ -1,9 +1,9 @@
 models:
   - name: shortfalls
     description: >-
-      One row per complete account: empirical value at risk and expected shortfall.
+      One row per portfolio: empirical value at risk and expected shortfall.
     data_tests:
-      - grain: {arguments: {columns: [account]}}
+      - grain: {arguments: {columns: [account, withdrawn]}}
       - holds:
           name: shortfall_is_at_least_var
           arguments:
@@ -11,28 +11,28 @@ models:
 
   - name: tail_fits
     description: >-
-      One row per complete account: a generalized Pareto tail fitted to its worst losses, as excesses over
+      One row per portfolio: a generalized Pareto tail fitted to its worst losses, as excesses over
       the next worst, and the shortfall of that tail.
     data_tests:
-      - grain: {arguments: {columns: [account]}}
+      - grain: {arguments: {columns: [account, withdrawn]}}
 
   - name: base_charges
     description: >-
-      One row per complete account.
+      One row per portfolio.
     data_tests:
-      - grain: {arguments: {columns: [account]}}
+      - grain: {arguments: {columns: [account, withdrawn]}}
 
   - name: stress_shortfalls
     description: >-
-      One row per complete account and stress case: its shortfall.
+      One row per portfolio and stress case: its shortfall.
     data_tests:
-      - grain: {arguments: {columns: [account, name]}}
+      - grain: {arguments: {columns: [account, withdrawn, name]}}
 
   - name: method_charges
     description: >-
-      One row per complete account: every charge but the add-ons.
+      One row per portfolio: every charge but the add-ons.
     data_tests:
-      - grain: {arguments: {columns: [account]}}
+      - grain: {arguments: {columns: [account, withdrawn]}}
 
   - name: charge_findings
     description: >-
@@ -40,3 +40,27 @@ models:
       assumed.
     data_tests:
       - grain: {arguments: {columns: [check_name, subject, message]}}
+
+  - name: worst_scenarios
+    description: >-
+      One row per portfolio and stress case: its worst profits.
+    data_tests:
+      - grain: {arguments: {columns: [account, withdrawn, name]}}
+
+  - name: stresses
+    description: >-
+      One row per portfolio: the shortfalls behind its two stresses.
+    data_tests:
+      - grain: {arguments: {columns: [account, withdrawn]}}
+
+  - name: portfolio_add_ons
+    description: >-
+      One row per portfolio and add-on.
+    data_tests:
+      - grain: {arguments: {columns: [account, withdrawn, source, name]}}
+
+  - name: totals
+    description: >-
+      One row per portfolio: every charge, and their total.
+    data_tests:
+      - grain: {arguments: {columns: [account, withdrawn]}}

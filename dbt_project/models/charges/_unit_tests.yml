@@ -48,7 +48,7 @@ unit_tests:
 
   - name: stresses_charge_a_quarter_of_what_they_add
     description: (160 - 100) / 4 = 15, and (50 + 40 + 60 - 100) / 4 = 12.5. Neither is below zero.
-    model: stress_workings
+    model: stresses
     given:
       - input: ref('stress_shortfalls')
         format: csv
@@ -78,10 +78,12 @@ unit_tests:
     given:
       - input: ref('base_charges')
         rows: [{account: A, base: 100, error_compensation: 6}, {account: B, base: -30, error_compensation: 1}]
-      - input: ref('stress_workings')
+      - input: ref('stresses')
         rows: [{account: A, dependence: 15, concentration: 12.5}, {account: B, dependence: 2, concentration: 4}]
       - input: ref('account_liquidation')
         rows: [{account: A, liquidation_cost: 9}, {account: B, liquidation_cost: 80}]
+      - input: ref('withdrawal_costs')
+        rows: [{account: A, withdrawn: XXX, change: 5}]
     expect:
       rows:
         - {account: A, stress: 15, risk_reversal: 0, before_add_ons: 130}
@@ -89,7 +91,7 @@ unit_tests:
 
   - name: add_ons_and_the_top_up_to_span
     description: A pays 5 + 50% of 120 = 65, and 250 - 130 - 65 = 55 more for SPAN. B's percentage is of nothing.
-    model: add_on_charges
+    model: portfolio_add_ons
     given:
       - input: ref('method_charges')
         rows:

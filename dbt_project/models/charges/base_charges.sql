@@ -1,4 +1,4 @@
--- One row per complete account. The base is the greater of the empirical and the fitted shortfall, unless the fit
+-- One row per portfolio. The base is the greater of the empirical and the fitted shortfall, unless the fit
 -- is poor or lies beyond the worst scenario. Error compensation is a multiple of the deviation of the tail's mean.
 with shortfalls as (select * from {{ ref('shortfalls') }}),
 
@@ -10,6 +10,7 @@ settings as (select * from {{ ref('settings') }})
 
 select
     shortfalls.account,
+    shortfalls.withdrawn,
     case
         when fits.shape is null or fits.anderson_darling is null then 'the tail has too many ties to fit'
         when fits.shape > settings.max_evt_shape then 'the fitted shape is too great'
@@ -21,4 +22,4 @@ select
     if(why_empirical is null, fits.fitted_es, shortfalls.es) as base,
     settings.error_multiple * shortfalls.tail_deviation / sqrt(tails.tail_count) as error_compensation
 from shortfalls cross join tails cross join settings
-inner join fits on shortfalls.account = fits.account
+inner join fits on {{ same_portfolio('shortfalls', 'fits') }}

@@ -1,11 +1,12 @@
--- One row per complete account: empirical value at risk and expected shortfall. The aggregation is Ibis's.
+-- One row per portfolio: empirical value at risk and expected shortfall. The aggregation is Ibis's.
 -- The shortfall's Monte Carlo error counts the scatter within the tail, and the doubt over where the tail starts.
-with accounts as (select * from {{ ref('account_pnl') }} where status = 'ok'),
+with cases as (select * from {{ ref('worst_scenarios') }} where name = 'historical'),
 
 tails as (select * from {{ ref('tail_sizes') }}),
 
 simulated as (
-    select accounts.account, 'margin' as name, tails.tail_count as size, accounts.pnl from accounts cross join tails
+    select cases.account, cases.withdrawn, cases.name, tails.tail_count as size, cases.worst as pnl
+    from cases cross join tails
 ),
 
 measured as ({{ ibis_sql('tail_measures') }})

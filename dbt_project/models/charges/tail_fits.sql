@@ -1,16 +1,18 @@
--- One row per complete account: a generalized Pareto tail fitted to its worst losses, as excesses over the next
+-- One row per portfolio: a generalized Pareto tail fitted to its worst losses, as excesses over the next
 -- worst, and the shortfall of that tail.
-with accounts as (select * from {{ ref('account_pnl') }} where status = 'ok'),
+with cases as (select * from {{ ref('worst_scenarios') }} where name = 'historical'),
 
 tails as (select * from {{ ref('tail_sizes') }}),
 
 sorted as (
-    select accounts.account, list_sort(accounts.pnl)[:tails.evt_count + 1] as worst from accounts cross join tails
+    select cases.account, cases.withdrawn, list_sort(cases.worst)[:tails.evt_count + 1] as worst
+    from cases cross join tails
 ),
 
 excesses as (
     select
         account,
+        withdrawn,
         -worst[1] as worst_loss,
         -worst[-1] as threshold,
         list_transform(worst[:-2], lambda pnl: -pnl - threshold) as excesses

@@ -188,3 +188,9 @@ models:
       every day where the underlying has enough of them for pivots.
     data_tests:
       - grain: {arguments: {columns: [date, symbol]}}
+
+  - name: overnight_returns
+    description: >-
+      One row per security with real opens and day: the log total return from the close before to the open.
+    data_tests:
+      - grain: {arguments: {columns: [factor, date]}}

@@ -1,8 +1,21 @@
 -- One row per risk factor. A factor is aligned when few of its recent returns are missing and none of the
--- very latest. A return across a gap counts as missing, and a futures contract's first day does not.
+-- very latest. A return across a gap counts as missing. A futures contract's first day does not, nor a bond
+-- holiday or the curve's move across one.
 with factors as (select * from {{ ref('factors') }}),
 
+holidays as (select age from {{ ref('calendar') }} where is_bond_holiday and age >= 0),
+
+curve_days as (
+    select factor, age from {{ ref('curve_steps') }} where gap = 2 and age + 1 in (select holidays.age from holidays)
+    union
+    select factors.factor, holidays.age from factors inner join holidays on factors.kind = 'rate'
+    except
+    select factor, age from {{ ref('curve_steps') }} where gap = 1
+),
+
 returns as (
+    select factor, age from curve_days
+    union all
     select factor, age from {{ ref('returns') }} where gap = 1
     union all
     select factor, age from {{ ref('synthetic_steps') }} where gap is null
@@ -23,6 +36,7 @@ present as (
 
 select
     factors.factor,
+    coalesce(present.recent, 0) as recent,
     copula_window.days - coalesce(present.recent, 0) as missing,
     settings.latest_days - coalesce(present.latest, 0) as missing_latest,
     missing <= copula_window.max_missing and missing_latest = 0 as is_aligned

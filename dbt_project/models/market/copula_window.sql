@@ -1,10 +1,13 @@
 -- One row: how many days the copula spans, and how many of them a factor may miss. Where no series is long
 -- enough, the window shrinks to the longest one.
-with returns as (select * from {{ ref('returns') }}),
+with returns as (
+    select * from {{ ref('returns') }} anti join {{ curve_factors() }} as names using (factor)
+),
 
 settings as (select * from {{ ref('settings') }}),
 
--- Counted in days covered, so that a few old rows do not stretch it.
+-- Counted in days covered, so that a few old rows do not stretch it. Nor does a long download of yields, which would
+-- leave every stock outside the copula.
 lengths as (
     select sum(returns.gap) filter (returns.gap <= settings.latest_days) as days
     from returns cross join settings

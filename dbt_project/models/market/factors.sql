@@ -1,6 +1,17 @@
--- One row per risk factor that has a history: a security, a synthetic future or a pivot, with the law of its shocks.
--- Synthetic futures on VIX are skewed.
-with products as (select * from {{ ref('futures_products') }})
+-- One row per risk factor: a security, its overnight return, a synthetic future, a pivot or a factor of the Treasury
+-- curve, with the law of its shocks. Synthetic futures on VIX are skewed. The curve's factors exist even without a
+-- history, so that rate risk is never zero.
+with products as (select * from {{ ref('futures_products') }}),
+
+calendar as (select * from {{ ref('calendar') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+bond_days_behind as (
+    select count(*) as days
+    from calendar
+    where not is_bond_holiday and age >= 0 and age < (select min(steps.age) from {{ ref('curve_steps') }} as steps)
+)
 
 select symbol as factor, kind, 'nrig' as law, price_age, asset_class, index, proxy, proxy_correlation, volatility
 from {{ ref('securities') }}
@@ -13,3 +24,15 @@ select
 from {{ ref('synthetic_series') }}
 union all by name
 select factor, 'pivot' as kind, 'pivot' as law, min(age) as price_age from {{ ref('pivot_history') }} group by all
+union all by name
+select factor, 'overnight' as kind, 'nrig' as law, min(age) as price_age
+from {{ ref('overnight_returns') }}
+group by all
+union all by name
+select
+    names.factor,
+    'rate' as kind,
+    'nrig' as law,
+    bond_days_behind.days as price_age,
+    (settings.default_rate_vols_bp[names.number] / 10000) ** 2 as default_variance
+from {{ curve_factors() }} as names cross join bond_days_behind cross join settings

@@ -8,7 +8,7 @@ expiries as (select * from {{ ref('quoted_expiries') }}),
 settings as (select * from {{ ref('settings') }}),
 
 near as (
-    select expiries.*
+    select expiries.*, if(expiries.is_on_future, expiries.rate, coalesce(expiries.foreign_rate, 0)) as borrow
     from expiries cross join settings
     where expiries.expiry - settings.as_of <= settings.spot_expiry_days or expiries.is_on_future
 ),
@@ -17,9 +17,7 @@ implied as (
     select
         near.underlying,
         (near.years, -near.usable_quotes, near.root) as precedence,
-        implied_spot(
-            near.quotes, {{ expiry_struct('near', 'near.rate', 'if(near.is_on_future, near.rate, 0)') }}, settings
-        ) as spot
+        implied_spot(near.quotes, {{ expiry_struct('near', 'near.rate', 'near.borrow') }}, settings) as spot
     from near cross join settings
 ),
 

@@ -12,6 +12,7 @@ chains as (
         years,
         is_american,
         is_on_future,
+        foreign_rate,
         count(*) filter (set_aside is null) as usable_quotes,
         list(symbol order by symbol) as symbols,
         list({{ quote_struct('options', 'set_aside is null') }} order by symbol) as quotes

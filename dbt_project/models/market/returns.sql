@@ -1,12 +1,16 @@
 -- One row per risk factor and day with a return: logarithmic for securities and synthetic futures, a scaled
--- difference for a future that has been zero or less, and arithmetic for pivots. A return across a gap of k days is
--- divided by sqrt(k).
+-- difference for a future that has been zero or less, a difference for the curve, and arithmetic for pivots. A return
+-- across a gap of k days is divided by sqrt(k).
 with steps as (select * from {{ ref('synthetic_steps') }} where gap is not null),
 
 series as (select * from {{ ref('synthetic_series') }}),
 
 changes as (
     select factor, date, age, gap, log_return as change from {{ ref('security_returns') }}
+    union all
+    select factor, date, age, 1 as gap, overnight from {{ ref('overnight_returns') }}
+    union all
+    select factor, date, age, gap, change from {{ ref('curve_steps') }}
     union all
     select
         steps.factor,

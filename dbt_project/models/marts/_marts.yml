@@ -60,27 +60,28 @@ models:
       - {name: account, data_type: varchar, description: "The account"}
       - {name: symbol, data_type: varchar, description: "The symbol, in its standard spelling"}
       - {name: role, data_type: varchar, description: "position, collateral or loan"}
-      - {name: underlying, data_type: varchar, description: "The security or future whose price drives it"}
-      - {name: quantity, data_type: double, description: "Shares, contracts or dollars"}
-      - {name: price, data_type: double, description: "Price today, as quoted"}
-      - {name: price_source, data_type: varchar, description: "close, stale_close, cash, quote, surface, implied_vols, forecast_vol or intrinsic"}
-      - {name: value, data_type: double, description: "Dollars, after any fixed haircut; zero for a loan or a future"}
+      - {name: underlying, data_type: varchar, description: "The security or future whose price drives it, or `US Treasury`"}
+      - {name: quantity, data_type: double, description: "Shares, contracts, face value or dollars"}
+      - {name: price, data_type: double, description: "Price today, as quoted: clean and per 100 for a Treasury"}
+      - {name: price_source, data_type: varchar, description: "close, stale_close, cash, quote, surface, implied_vols, forecast_vol, intrinsic or curve"}
+      - {name: value, data_type: double, description: "Dollars, with accrued interest and after any fixed haircut; zero for a loan or a future"}
       - {name: implied_vol, data_type: double, description: "Annual volatility at which an option is priced"}
       - {name: delta, data_type: double, description: "The position's change in dollars for a rise of 1 in the underlying"}
       - {name: gamma, data_type: double, description: "Change of delta for a rise of 1 in the underlying"}
       - {name: vega, data_type: double, description: "Dollars for a rise of one volatility point"}
       - {name: theta, data_type: double, description: "Dollars for one calendar day"}
+      - {name: dv01, data_type: double, description: "A Treasury's gain in dollars for a fall of one basis point in its yield"}
       - {name: reason, data_type: varchar, description: "Why it could not be valued"}
 
   - name: risk_factors
     description: >-
-      One row per risk factor: every security in prices, synthetic future and pivot, and the volatility
-      factor of each underlying of a held option.
+      One row per risk factor: every security in prices, real overnight return, synthetic future, pivot and
+      factor of the Treasury curve, and the volatility factor of each underlying of a held option.
     data_tests:
       - grain: {arguments: {columns: [factor]}}
     columns:
-      - {name: factor, data_type: varchar, description: "A ticker; CL:2 for a synthetic future; TICKER:1M:0.25 for a pivot; TICKER:ATM for a volatility"}
-      - {name: kind, data_type: varchar, description: "stock, etf, index, future, pivot or volatility"}
+      - {name: factor, data_type: varchar, description: "A ticker; CL:2 for a synthetic future; TICKER:1M:0.25 for a pivot; TICKER:ATM for a volatility; TICKER:OVERNIGHT; UST:LEVEL, UST:SLOPE and UST:CURVATURE"}
+      - {name: kind, data_type: varchar, description: "stock, etf, index, overnight, future, rate, pivot or volatility"}
       - {name: treatment, data_type: varchar, description: "copula, conditional or default"}
       - {name: reason, data_type: varchar, description: "Why it is outside the copula, any fallback of its marginal, or its volatility model"}
       - {name: driver, data_type: varchar, description: "What it follows; itself in the copula"}
@@ -164,11 +165,11 @@ models:
     columns:
       - {name: account, data_type: varchar, description: "The account"}
       - {name: sub_portfolio, data_type: varchar, description: "The underlying, or the index that it tracks"}
-      - {name: liquidity_class, data_type: varchar, description: "The class whose grids apply"}
+      - {name: liquidity_class, data_type: varchar, description: "The class whose grids apply. Treasuries have a grid of their own"}
       - {name: net_vega, data_type: double, description: "Dollars a volatility point. Its sign decides the offset with other sub-portfolios"}
       - {name: vega_concentration, data_type: double, description: "The concentration factor in vega_cost"}
       - {name: vega_cost, data_type: double, description: "Cost of trading out the vega, before offsets between sub-portfolios"}
-      - {name: net_delta, data_type: double, description: "Dollars"}
+      - {name: net_delta, data_type: double, description: "Dollars, or DV01 for Treasuries"}
       - {name: delta_concentration, data_type: double, description: "The concentration factor in delta_cost"}
       - {name: delta_cost, data_type: double, description: "Cost of trading out the delta"}
       - {name: minimum_cost, data_type: double, description: "Its part in the floor on the account's vega cost"}
@@ -208,3 +209,84 @@ models:
       - {name: price_model, data_type: varchar, description: "security, generic, synthetic, volatility_index or variance"}
       - {name: factor, data_type: varchar, description: "The risk factor that moves its price"}
       - {name: volatility_model, data_type: varchar, description: "sp500, pivots or short_history; NULL if no option on it is held"}
+
+  - name: haircuts
+    description: >-
+      One row per complete account and collateral security.
+    data_tests:
+      - grain: {arguments: {columns: [account, symbol]}}
+    columns:
+      - {name: account, data_type: varchar, description: "The account"}
+      - {name: symbol, data_type: varchar, description: "The security"}
+      - {name: haircut, data_type: double, description: "The rise in `total` per dollar deposited, negative for a hedge; or the fixed share taken off its value"}
+      - {name: kind, data_type: varchar, description: "portfolio or fixed"}
+      - {name: value, data_type: double, description: "Dollars, after any fixed haircut"}
+
+  - name: scenario_prices
+    description: >-
+      One row per held underlying and scenario: its four simulated prices.
+    data_tests:
+      - grain: {arguments: {columns: [underlying, scenario]}}
+    columns:
+      - {name: underlying, data_type: varchar, description: "A security or future. SPX and SPY are here even if nobody holds them"}
+      - {name: scenario, data_type: bigint, description: "The scenario, from 1"}
+      - {name: spot, data_type: double, description: "Its price today"}
+      - {name: open_1, data_type: double, description: "At the open of the next business day"}
+      - {name: close_1, data_type: double, description: "At its close"}
+      - {name: open_2, data_type: double, description: "At the open of the second"}
+      - {name: close_2, data_type: double, description: "At the horizon. A VIX or variance future has this price at all four"}
+
+  - name: treasury_values
+    description: >-
+      One row per Treasury that has yet to mature, held or not, per 100 of face value.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+    columns:
+      - {name: symbol, data_type: varchar, description: "Its CUSIP"}
+      - {name: maturity, data_type: date, description: "Its maturity"}
+      - {name: price, data_type: double, description: "Clean price"}
+      - {name: price_source, data_type: varchar, description: "close, stale_close or curve"}
+      - {name: accrued, data_type: double, description: "Interest accrued by the as-of date"}
+      - {name: yield_pct, data_type: double, description: "Yield to maturity, compounded twice a year on actual/actual, for bills too"}
+      - {name: dv01, data_type: double, description: "Gain for a fall of one basis point in that yield"}
+      - {name: spread_bp, data_type: double, description: "Continuous spread over the Nelson-Siegel curve"}
+
+  - name: treasury_curves
+    description: >-
+      One row per source and day: the Nelson-Siegel factors, and how well they fit.
+    data_tests:
+      - grain: {arguments: {columns: [date, source]}}
+    columns:
+      - {name: date, data_type: date, description: "The day"}
+      - {name: source, data_type: varchar, description: "yields or prices"}
+      - {name: level, data_type: double, description: "The zero rate at the long end, continuous, as a fraction"}
+      - {name: slope, data_type: double, description: "The short rate less the level"}
+      - {name: curvature, data_type: double, description: "The hump between"}
+      - {name: instruments, data_type: bigint, description: "How many were fitted"}
+      - {name: rms_error_bp, data_type: double, description: "Root mean square error in yield"}
+      - {name: median_error_bp, data_type: double, description: "Median absolute error in yield"}
+
+  - name: rate_curve
+    description: >-
+      One row per node of the curve that discounts options, with the instrument that fixes it.
+    data_tests:
+      - grain: {arguments: {columns: [date]}}
+    columns:
+      - {name: date, data_type: date, description: "The node; the first is the as-of date"}
+      - {name: kind, data_type: varchar, description: "deposit, future, swap or treasury"}
+      - {name: tenor, data_type: varchar, description: "As quoted"}
+      - {name: rate_pct, data_type: double, description: "As quoted"}
+      - {name: discount_factor, data_type: double, description: "Log-linear between nodes"}
+      - {name: zero_rate_pct, data_type: double, description: "Continuous, on actual/365"}
+      - {name: forward_rate_pct, data_type: double, description: "Continuous, from this node to the next"}
+
+  - name: dividends
+    description: >-
+      One row per symbol and ex-date in the next 16 quarters.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, ex_date]}}
+    columns:
+      - {name: symbol, data_type: varchar, description: "The security"}
+      - {name: ex_date, data_type: date, description: "The ex-date"}
+      - {name: amount, data_type: double, description: "Cash a share"}
+      - {name: is_declared, data_type: boolean, description: "Declared, not forecast"}

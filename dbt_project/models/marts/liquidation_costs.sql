@@ -1,6 +1,6 @@
 -- One row per complete account and sub-portfolio, with concentration factors applied. Vega costs offset between
 -- sub-portfolios and the minimum floors their result, so only delta costs add up to the account's charge.
-with deltas as (select * from {{ ref('delta_costs') }}),
+with deltas as (select * from {{ ref('delta_costs') }} where withdrawn is null),
 
 vegas as (select * from {{ ref('vega_costs') }}),
 

@@ -5,11 +5,9 @@ described as (select * from {{ ref('stg_accounts') }}),
 
 statuses as (select account, status, reason from {{ ref('account_pnl') }}),
 
-shortfalls as (select * from {{ ref('shortfalls') }}),
+shortfalls as (select * from {{ ref('shortfalls') }} where withdrawn is null),
 
-charges as (select * from {{ ref('method_charges') }}),
-
-add_ons as (select account, {{ fixed_sum('charge') }} as charge from {{ ref('add_on_charges') }} group by all),
+charges as (select * from {{ ref('totals') }} where withdrawn is null),
 
 settings as (select * from {{ ref('settings') }}),
 
@@ -27,15 +25,12 @@ charged as (
         shortfalls.var,
         shortfalls.es,
         shortfalls.es_standard_error,
-        charges.* exclude (account, before_add_ons),
-        if(statuses.status = 'ok', coalesce(add_ons.charge, 0), null) as add_ons,
-        charges.before_add_ons + coalesce(add_ons.charge, 0) as total
+        charges.* exclude (account, withdrawn)
     from accounts cross join settings
     left join described on accounts.account = described.account
     left join statuses on accounts.account = statuses.account
     left join shortfalls on accounts.account = shortfalls.account
     left join charges on accounts.account = charges.account
-    left join add_ons on accounts.account = add_ons.account
 )
 
 select *, nav + collateral - total as excess from charged order by account

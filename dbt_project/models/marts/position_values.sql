@@ -15,6 +15,7 @@ select
     {%- for greek in ['gamma', 'vega', 'theta'] %}
     if(price is null, null, units * coalesce({{ greek }}, 0)) as {{ greek }},
     {%- endfor %}
+    units * dv01 as dv01,
     problem as reason
 from positions
 order by account, symbol, role

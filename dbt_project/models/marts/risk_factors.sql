@@ -1,5 +1,4 @@
--- One row per risk factor: every security in prices, synthetic future and pivot, and the volatility factor of
--- each underlying of a held option.
+-- One row per risk factor: every one that has a marginal, and the volatility factor of each held underlying.
 with factors as (select * from {{ ref('factor_models') }}),
 
 volatilities as (select * from {{ ref('volatility_models') }})

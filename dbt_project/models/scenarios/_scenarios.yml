@@ -74,3 +74,15 @@ models:
       scenario.
     data_tests:
       - grain: {arguments: {columns: [factor]}}
+
+  - name: curve_model
+    description: >-
+      One row: all that fixes the scenarios of the Treasury curve, given the seed.
+    data_tests:
+      - one_row
+
+  - name: curve_scenarios
+    description: >-
+      One row: two days' change in the zero rate at three tenors, each a list with one value per scenario.
+    data_tests:
+      - one_row

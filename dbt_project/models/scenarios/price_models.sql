@@ -1,5 +1,6 @@
 -- One row per held underlying that moves with a factor: all that fixes its price scenarios, given the seed.
--- A generic future takes its underlying's total return, and so keeps its ratio to the spot.
+-- A generic future takes its underlying's total return, and keeps its ratio to the spot but for the rate shock.
+-- An index takes the overnight return of its ETF.
 -- SPX and SPY are here even if nobody holds them, because the dependence stress ranks stocks by the market.
 with contracts as (select * from {{ ref('held_contracts') }}),
 
@@ -14,10 +15,25 @@ horizon as (select * from {{ ref('horizon') }}),
 settings as (select * from {{ ref('settings') }}),
 
 held as (
-    select underlying from contracts where problem is null and kind <> 'cash'
+    select underlying from contracts where problem is null and kind not in ('cash', 'treasury')
     union
     select underlyings.symbol from underlyings cross join settings
     where underlyings.symbol in ('SPX', 'SPY') and underlyings.price_age < settings.stale_days
+),
+
+nights as (
+    select securities.symbol, securities.index, struct_pack({{ marginal_fields('factors') }}) as marginal
+    from {{ ref('securities') }} as securities
+    inner join factors on securities.symbol || ':OVERNIGHT' = factors.factor
+),
+
+overnight as (
+    select symbol, marginal from nights
+    union all
+    select index, arg_min(marginal, (symbol <> 'SPY', symbol)) as marginal
+    from nights
+    where index in (select factors.factor from factors where factors.kind = 'index')
+    group by all
 ),
 
 going_ex as (
@@ -32,20 +48,23 @@ going_ex as (
 select
     held.underlying,
     struct_pack(
-        loading := factors.loading,
-        garch := struct_pack(factors.omega, factors.alpha, factors.gamma, factors.beta),
-        shape := factors.shape,
-        forecast_variance := factors.forecast_variance,
-        floor_variance := factors.floor_variance,
+        {{ marginal_fields('factors') }},
         overnight_share := settings.overnight_share,
         spot := underlyings.spot,
         dividends := [coalesce(going_ex.day_1, 0), coalesce(going_ex.day_2, 0)],
         skew := factors.skew,
         difference_scale := coalesce(factors.difference_scale, 0),
-        last_point := underlyings.last_point
+        last_point := underlyings.last_point,
+        overnight := overnight.marginal,
+        carry := if(
+            underlyings.model = 'generic' and underlyings.expiry_day < 0,
+            struct_pack(curve := curve.model, years := underlyings.years - horizon.close_years[3]),
+            null
+        )
     ) as model
-from held cross join settings
+from held cross join settings cross join horizon cross join {{ ref('curve_model') }} as curve
 inner join underlyings on held.underlying = underlyings.symbol
 inner join factors on underlyings.factor = factors.factor
+left join overnight on underlyings.factor = overnight.symbol
 left join going_ex on held.underlying = going_ex.symbol
 where coalesce(underlyings.model, '') not in ('volatility_index', 'variance')

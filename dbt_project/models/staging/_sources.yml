@@ -23,4 +23,6 @@ sources:
       - {name: delta_grid, description: "The user's half-spreads in price, by class."}
       - {name: delta_notional_grid, description: "The user's daily dollar volume, by class."}
       - {name: futures_prices, description: "Daily settlements of futures contracts."}
-      - {name: contracts, description: "Terms of futures options and variance futures."}
+      - {name: contracts, description: "Terms of contracts that their symbol does not describe."}
+      - {name: treasuries, description: "Terms of Treasury bills, notes, bonds and strips."}
+      - {name: treasury_grid, description: "The user's half-spreads in yield, by tenor bucket."}

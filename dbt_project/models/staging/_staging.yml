@@ -104,3 +104,15 @@ models:
       One row per symbol in `contracts`, with the names of any terms that its kind needs and it lacks.
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
+
+  - name: stg_treasuries
+    description: >-
+      One row per Treasury.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: stg_treasury_grid
+    description: >-
+      One row per tenor bucket of DV01.
+    data_tests:
+      - grain: {arguments: {columns: [bucket]}}

@@ -1,7 +1,16 @@
--- One row per symbol that the user or the seed describes. The user's cells win where they are filled.
+-- One row per symbol that the user or the seed describes. The user's cells win where they are filled. The underlying
+-- of a currency option is a currency.
 with given as (select distinct * exclude (source_file, source_row) from {{ source('input', 'securities') }}),
 
-known as (select * from {{ ref('known_securities') }})
+seed as (select * from {{ ref('known_securities') }}),
+
+known as (
+    select * from seed
+    union all by name
+    select distinct underlying as symbol, 'index' as kind, 'currency' as asset_class, 'currency' as liquidity_class
+    from {{ source('input', 'contracts') }}
+    where kind = 'currency' and underlying not in (select seed.symbol from seed)
+)
 
 select
     coalesce(given.symbol, known.symbol) as symbol,

@@ -72,3 +72,21 @@ models:
       One row: how many scenarios lie in each tail, rounded down and at least one.
     data_tests:
       - one_row
+
+  - name: exotic_fixings
+    description: >-
+      One row per exotic option and fixing.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, date]}}
+
+  - name: exotic_values
+    description: >-
+      One row per held exotic option that can be valued: its terms, price and Greeks per unit of the underlying.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: held_symbols
+    description: >-
+      One row per symbol that someone holds: what kind of thing it is, its underlying and its terms.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}

@@ -1,6 +1,6 @@
 -- One row per account: its profit and loss in every scenario, or the reason that it is incomplete.
 -- Each underlying's contracts are repriced once, and added into the accounts in a fixed order. The same pass keeps
--- the worst scenarios of each stress case.
+-- the worst scenarios of each stress case, and a second those left by each withdrawal of collateral.
 with books as (select * from {{ ref('books') }}),
 
 accounts as (select * from {{ ref('held_accounts') }}),
@@ -23,9 +23,11 @@ gathered as (
 simulated as (
     select
         simulate_accounts(
-            gathered.every_book, gathered.account_count, gathered.market, horizon.close_years, tails, settings, settings
+            gathered.every_book, gathered.account_count, gathered.market, curve.model, horizon.close_years, tails,
+            settings, settings
         ) as results
     from gathered cross join horizon cross join tails cross join settings
+    cross join {{ ref('curve_model') }} as curve
 ),
 
 results as (select unnest(results, recursive := true) from simulated),
@@ -47,5 +49,5 @@ select
     problems[1] || if(len(problems) > 1, format(' And {} more: see data_quality.', len(problems) - 1), '') as reason,
     problems,
     if(status = 'ok', pnl, null) as pnl,
-    if(status = 'ok', stress_cases, null) as stress_cases
+    if(status = 'ok', cases, null) as cases
 from checked

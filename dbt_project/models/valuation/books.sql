@@ -1,5 +1,5 @@
--- One row per underlying that is simulated: its models, the options held on it, and who holds what.
--- Accounts and contracts go by number; contract 0 is the underlying itself.
+-- One row per underlying that is simulated: its models, the contracts held on it, and who holds what.
+-- Accounts and contracts go by number; contract 0 is the underlying itself. Treasuries form one row.
 with positions as (select * from {{ ref('valued_positions') }} where is_simulated),
 
 accounts as (select * from {{ ref('held_accounts') }}),
@@ -7,6 +7,8 @@ accounts as (select * from {{ ref('held_accounts') }}),
 contracts as (select * from {{ ref('held_contracts') }}),
 
 option_values as (select * from {{ ref('option_values') }}),
+
+exotic_values as (select * from {{ ref('exotic_values') }}),
 
 expiries as (select * from {{ ref('held_expiries') }}),
 
@@ -20,26 +22,45 @@ surface_futures as (select * from {{ ref('surface_future_models') }}),
 
 pivots as (select underlying, list(model order by number) as pivots from {{ ref('pivot_models') }} group by all),
 
-options as (
-    select
-        contracts.symbol,
-        contracts.root,
-        contracts.expiry,
-        row_number() over (partition by contracts.underlying order by contracts.symbol) as contract,
-        struct_pack(
-            contract := contract,
-            "pivot" := {{ nearest_pivot('contracts.years', 'option_values.call_delta') }},
-            sign := contracts.sign,
-            strike := contracts.unit_strike,
-            vol := option_values.implied_vol,
-            price := option_values.price
-        ) as terms
+numbered as (
+    select *, row_number() over (partition by underlying order by symbol) as contract
     from contracts
-    inner join option_values on contracts.symbol = option_values.symbol
-    semi join positions on contracts.symbol = positions.symbol
+    where kind in ('option', 'treasury') and symbol in (select positions.symbol from positions)
 ),
 
-chains as (select root, expiry, list_sort(list(terms)) as options from options group by all),
+chains as (
+    select
+        numbered.root,
+        numbered.expiry,
+        list_sort(list(struct_pack(
+            contract := numbered.contract,
+            "pivot" := {{ nearest_pivot('numbered.years', 'option_values.call_delta') }},
+            sign := numbered.sign,
+            strike := numbered.unit_strike,
+            vol := option_values.implied_vol,
+            price := option_values.price
+        )) filter (not numbered.is_exotic)) as options,
+        list_sort(list(struct_pack(
+            contract := numbered.contract,
+            "pivot" := {{ nearest_pivot('numbered.years', '0.5') }},
+            terms := exotic_values.terms,
+            price := exotic_values.price
+        )) filter (numbered.is_exotic)) as exotics
+    from numbered
+    left join option_values on numbered.symbol = option_values.symbol
+    left join exotic_values on numbered.symbol = exotic_values.symbol
+    where numbered.kind = 'option'
+    group by all
+),
+
+held_bonds as (
+    select
+        numbered.underlying,
+        list_sort(list(struct_pack(numbered.contract, bonds.symbol, bonds.payments, bonds.price, bonds.spread)))
+            as bonds
+    from numbered inner join {{ ref('bonds') }} as bonds on numbered.symbol = bonds.symbol
+    group by all
+),
 
 held_expiries as (
     select
@@ -51,8 +72,10 @@ held_expiries as (
                 expiry_day := expiries.expiry_day,
                 settles_at_open := expiries.settles_at_open,
                 is_physical := expiries.is_physical,
+                is_on_future := expiries.is_on_future,
                 smile := expiries.smile,
-                options := chains.options
+                options := chains.options,
+                exotics := chains.exotics
             )
             order by expiries.root, expiries.expiry
         ) as expiries
@@ -64,13 +87,17 @@ holdings as (
     select
         positions.underlying,
         list_sort(list(struct_pack(
-            contract := if(positions.kind <> 'option', 0, coalesce(options.contract, -1)),
+            contract := coalesce(numbered.contract, 0), account := accounts.number, units := positions.units
+        ))) as holdings,
+        list_sort(list(struct_pack(
             account := accounts.number,
-            units := positions.units
-        ))) as holdings
-    from positions
+            symbol := positions.symbol,
+            contract := coalesce(numbered.contract, 0),
+            units := settings.haircut_step * positions.units
+        )) filter (positions.is_pledged)) as withdrawals
+    from positions cross join {{ ref('settings') }} as settings
     inner join accounts on positions.account = accounts.account
-    left join options on positions.symbol = options.symbol
+    left join numbered on positions.symbol = numbered.symbol
     group by all
 )
 
@@ -82,11 +109,14 @@ select
     volatility_models.model as volatility_model,
     pivots.pivots,
     held_expiries.expiries,
-    holdings.holdings
+    held_bonds.bonds,
+    holdings.holdings,
+    holdings.withdrawals
 from holdings
 left join underlyings on holdings.underlying = underlyings.symbol
 left join price_models on holdings.underlying = price_models.underlying
 left join volatility_models on holdings.underlying = volatility_models.underlying
 left join surface_futures on holdings.underlying = surface_futures.underlying
+left join held_bonds on holdings.underlying = held_bonds.underlying
 left join pivots on holdings.underlying = pivots.underlying
 left join held_expiries on holdings.underlying = held_expiries.underlying

@@ -2,7 +2,13 @@
 -- A contract with a problem has neither.
 with contracts as (select * from {{ ref('held_contracts') }}),
 
-options as (select * from {{ ref('option_values') }}),
+options as (
+    select * from {{ ref('option_values') }}
+    union all by name
+    select * exclude (terms) from {{ ref('exotic_values') }}
+),
+
+bonds as (select * from {{ ref('bonds') }}),
 
 underlyings as (select * from {{ ref('priced_underlyings') }}),
 
@@ -27,6 +33,16 @@ valued as (
         if(underlyings.model = 'variance', 0.5, null) as call_delta
     from contracts inner join underlyings on contracts.underlying = underlyings.symbol
     where contracts.kind in ('share', 'future') and contracts.problem is null
+    union all by name
+    select
+        bonds.symbol,
+        100 * bonds.price - bonds.accrued as price,
+        bonds.accrued,
+        bonds.price_source,
+        0 as delta,
+        bonds.dv01
+    from contracts inner join bonds on contracts.symbol = bonds.symbol
+    where contracts.problem is null
     union all by name
     select symbol, 1 as price, 'cash' as price_source, 0 as delta from contracts where kind = 'cash'
 )

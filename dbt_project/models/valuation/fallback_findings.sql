@@ -15,6 +15,11 @@ options as (select * from {{ ref('contract_values') }} where kind = 'option' and
 
 spots as (select * from {{ ref('option_spots') }} where underlying in (select options.underlying from options)),
 
+bonds as (
+    select * from {{ ref('bonds') }}
+    where symbol in (select held.symbol from {{ ref('held_contracts') }} as held where held.problem is null)
+),
+
 instruments as (select * from {{ ref('curve_instruments') }}),
 
 sp500 as (select * from {{ ref('sp500_volatility') }}),
@@ -59,7 +64,10 @@ select
         count(*), underlying, replace(price_source, 'surface', 'the surface')
     ) as message
 from options
-where price_source not in ('quote', 'intrinsic')
+where
+    price_source not in ('quote', 'intrinsic')
+    -- The surface is where a FLEX or an exotic option is meant to be read.
+    and (price_source <> 'surface' or symbol not in (select symbol from {{ ref('stg_contracts') }}))
 group by underlying, price_source
 union all
 select
@@ -91,6 +99,37 @@ select
     format('{} has no settlement for today. Add it to futures_prices.', underlying) as message
 from {{ ref('contract_values') }}
 where kind = 'future' and price_source = 'stale_close'
+union all
+select
+    'no_curve_history' as check_name,
+    'run' as subject,
+    format(
+        'The Treasury curve has {} treatment, because {}. Add ten years of treasury_yields, up to today.',
+        treatment, cause
+    ) as message
+from {{ ref('factor_models') }}
+where factor = 'UST:LEVEL' and treatment <> 'copula' and exists (select 1 from bonds)
+union all
+select
+    'unpriced_treasuries' as check_name,
+    'run' as subject,
+    format(
+        '{} held Treasuries have no price for today, and are valued {}. Add their clean prices to prices.',
+        count(*), if(price_source = 'curve', 'off the curve', 'at an earlier one')
+    ) as message
+from bonds
+where price_source <> 'close'
+group by price_source
+union all
+select
+    'price_off_curve' as check_name,
+    symbol,
+    format(
+        'The price of {} is {:+.0f} basis points of yield off the curve. Check it, and its terms.',
+        symbol, 10000 * (spread - usual_spread)
+    ) as message
+from bonds
+where abs(spread - usual_spread) > 0.01 and abs(spread - usual_spread) * 10000 * dv01 > 0.002
 union all
 select
     'no_vix' as check_name,

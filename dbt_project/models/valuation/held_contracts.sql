@@ -1,11 +1,9 @@
--- One row per symbol that someone holds: what it is, and the problem, if any, that keeps it from being valued.
-with positions as (select * from {{ ref('stg_positions') }}),
+-- One row per symbol that someone holds, with the problem, if any, that keeps it from being valued.
+with classed as (select * from {{ ref('held_symbols') }}),
 
 underlyings as (select * from {{ ref('priced_underlyings') }}),
 
-terms as (select * from {{ ref('stg_contracts') }}),
-
-products as (select * from {{ ref('stg_products') }}),
+bonds as (select * from {{ ref('bonds') }}),
 
 quotes as (select * from {{ ref('quoted_options') }}),
 
@@ -15,66 +13,46 @@ splits as (
     select symbol, max(ex_date) as ex_date from {{ ref('stg_corporate_actions') }} where kind = 'split' group by all
 ),
 
-symbols as (select distinct symbol from positions),
-
-options as ({{ option_terms('symbols') }}),
-
--- Of the contracts that a one-digit year may mean, the next to expire.
-futures as (
-    select
-        symbols.symbol,
-        arg_min(listed.symbol, (listed.expiry < settings.as_of, abs(listed.expiry - settings.as_of))) as underlying
-    from symbols cross join settings
-    inner join products on regexp_extract(symbols.symbol, '^/?(.+)[FGHJKMNQUVXZ][0-9]{1,2}$', 1) = products.root
-    left join underlyings as listed
-        on
-            listed.kind = 'future'
-            and ltrim(symbols.symbol, '/') in (listed.symbol, listed.symbol[:-3] || listed.symbol[-1])
-    where products.kind = 'future'
-    group by all
+unfixed as (
+    select symbol, min(date) as date from {{ ref('exotic_fixings') }} where day = 0 and close is null group by all
 ),
 
-classed as (
+treasury_problems as (
     select
-        symbols.symbol,
+        classed.symbol,
         case
-            when symbols.symbol = 'USD' then 'cash'
-            when options.symbol is not null then 'option'
-            when futures.symbol is not null or own.kind = 'future' then 'future'
-            when terms.symbol is not null then 'unresolved'
-            when {{ is_treasury('symbols.symbol') }} then 'treasury'
-            else 'share'
-        end as kind,
-        terms.kind as contract_kind,
-        terms.missing_terms,
-        options.* exclude (symbol) replace (
-            coalesce(options.underlying, futures.underlying, symbols.symbol) as underlying,
-            coalesce(options.expiry, own.expiry) as expiry,
-            coalesce(options.multiplier, own.multiplier, 1) as multiplier,
-            coalesce(options.units, own.multiplier, 1) as units
-        )
-    from symbols
-    left join options on symbols.symbol = options.symbol
-    left join futures on symbols.symbol = futures.symbol
-    left join terms on symbols.symbol = terms.symbol
-    left join underlyings as own on coalesce(futures.underlying, symbols.symbol) = own.symbol
+            when classed.expiry is null
+                then format('The terms of the Treasury {} are unknown. Add it to treasuries.', classed.symbol)
+            when classed.expiry <= settings.as_of
+                then format('{} matured on {}. Replace it with cash.', classed.symbol, classed.expiry)
+            when bonds.has_two_prices
+                then format('{} has two different prices for today. Keep the right one.', classed.symbol)
+            when bonds.price is null
+                then format('{} has no current price or curve. Add one to prices or treasury_yields.', classed.symbol)
+            when bonds.spread is null or bonds.dv01 is null
+                then format('The price of {} implies no sound yield. Give it per 100 of face value.', classed.symbol)
+        end as problem
+    from classed cross join settings
+    left join bonds on classed.symbol = bonds.symbol
 )
 
 select
     classed.* exclude (contract_kind, missing_terms),
     case
         when classed.kind = 'cash' then null
-        when classed.kind = 'treasury' or classed.contract_kind not in ('futures_option', 'variance_future')
+        when classed.kind = 'treasury' then treasury_problems.problem
+        when classed.contract_kind not in {{ option_styles() + ['futures_option', 'variance_future'] }}
             then format(
-                '{} is a kind of product that tailhouse does not margin: {}. Margin it elsewhere.',
-                classed.symbol, coalesce(classed.contract_kind, classed.kind)
+                '{} is of a kind that tailhouse does not margin: {}. Name one of futures_option, variance_future, '
+                || '{{ option_styles() | join(", ") }}.', classed.symbol, classed.contract_kind
             )
         when classed.missing_terms is not null
             then format('{} lacks {}. Add that to its row in contracts.', classed.symbol, classed.missing_terms)
         when classed.kind = 'unresolved'
             then format(
-                '{} has no usable underlying. An option needs a future in futures_prices that expires no sooner, '
-                || 'and a variance future needs SPX, with every close from its start to today.', classed.symbol
+                '{} has no usable underlying. A futures option needs a future that expires no sooner, '
+                || 'a variance future needs SPX with every close from its start to today, and any other kind a '
+                || 'stock, fund, currency or index other than VIX.', classed.symbol
             )
         when classed.lacks_terms
             then format(
@@ -107,8 +85,15 @@ select
             then format(
                 '{} has had no price since {}. Add its later prices.', classed.underlying, underlyings.price_date
             )
+        when unfixed.date is not null
+            then format(
+                '{} lacks its fixing of {}. Add that close of {} to prices.',
+                classed.symbol, unfixed.date, classed.underlying
+            )
     end as problem
 from classed cross join settings
 left join underlyings on classed.underlying = underlyings.symbol
+left join treasury_problems on classed.symbol = treasury_problems.symbol
+left join unfixed on classed.symbol = unfixed.symbol
 left join splits on underlyings.factor = splits.symbol
 left join quotes on classed.symbol = quotes.symbol

@@ -12,7 +12,9 @@ spots as (select * from {{ ref('option_spots') }}),
 underlyings as (select * from {{ ref('priced_underlyings') }}),
 
 held as (
-    select distinct root, expiry, underlying, years, expiry_day, is_american, is_physical, is_on_future, settles_at_open
+    select distinct
+        root, expiry, underlying, years, expiry_day, is_american, is_physical, is_on_future, settles_at_open,
+        foreign_rate
     from contracts
     where kind = 'option' and problem is null
 ),
@@ -27,6 +29,7 @@ select
     expiries.underlying,
     expiries.expiry_day,
     expiries.is_physical,
+    expiries.is_on_future,
     expiries.settles_at_open,
     case
         when expiries.expiry_day <> 0 then spots.spot

@@ -1,6 +1,8 @@
--- One row per held option that can be valued: its volatility, price and Greeks per unit of the underlying.
+-- One row per held vanilla option that can be valued: its volatility, price and Greeks per unit of the underlying.
 -- One that settles today is worth its intrinsic value, and has the delta of the shares that it leaves.
-with contracts as (select * from {{ ref('held_contracts') }} where kind = 'option' and problem is null),
+with contracts as (
+    select * from {{ ref('held_contracts') }} where kind = 'option' and not is_exotic and problem is null
+),
 
 expiries as (select * from {{ ref('held_expiries') }}),
 

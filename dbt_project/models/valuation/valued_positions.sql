@@ -4,7 +4,7 @@ with positions as (select * from {{ ref('stg_positions') }}),
 
 contracts as (select * from {{ ref('contract_values') }}),
 
-securities as (select * from {{ ref('securities') }}),
+securities as (select * from {{ ref('stg_securities') }}),
 
 joined as (
     select
@@ -33,7 +33,8 @@ select
     case
         when problem is not null then null
         when role = 'loan' or kind = 'future' or quantity = 0 then 0
-        else quantity * multiplier * price * (1 - coalesce(haircut, 0))
+        else quantity * multiplier * (price + coalesce(accrued, 0)) * (1 - coalesce(haircut, 0))
     end as value,
-    problem is null and quantity <> 0 and kind <> 'cash' and haircut is null as is_simulated
+    problem is null and quantity <> 0 and kind <> 'cash' and haircut is null as is_simulated,
+    is_simulated and role = 'collateral' and quantity > 0 as is_pledged
 from joined

@@ -64,17 +64,17 @@ models:
 
   - name: net_deltas
     description: >-
-      One row per account, sub-portfolio and bucket within which delta nets: the exposure, and the half-
+      One row per portfolio, sub-portfolio and bucket within which delta nets: the exposure, and the half-
       spread per unit of it.
     data_tests:
-      - grain: {arguments: {columns: [account, sub_portfolio, bucket]}}
+      - grain: {arguments: {columns: [account, withdrawn, sub_portfolio, bucket]}}
 
   - name: delta_costs
     description: >-
-      One row per account and sub-portfolio: each bucket's exposure times its half-spread, added without
+      One row per portfolio and sub-portfolio: each bucket's exposure times its half-spread, added without
       offset, times the concentration factor.
     data_tests:
-      - grain: {arguments: {columns: [account, sub_portfolio]}}
+      - grain: {arguments: {columns: [account, withdrawn, sub_portfolio]}}
 
   - name: minimum_costs
     description: >-
@@ -87,3 +87,9 @@ models:
       One row per complete account.
     data_tests:
       - grain: {arguments: {columns: [account]}}
+
+  - name: withdrawal_costs
+    description: >-
+      One row per withdrawal of collateral: how it changes its account's liquidation cost.
+    data_tests:
+      - grain: {arguments: {columns: [account, withdrawn]}}

@@ -85,6 +85,8 @@ unit_tests:
           - {symbol: SPY}
       - input: ref('sub_portfolio_members')
         rows: [{symbol: SPY, sub_portfolio: SPX}]
+      - input: ref('stg_treasury_grid')
+        rows: [{bucket: 1, min_years: 0}]
       - input: ref('vega_buckets')
         rows:
           - {bucket: 1, min_call_delta: 0, min_days: 0}
@@ -179,34 +181,51 @@ unit_tests:
         - {account: A, net_vega: -200, concentration_factor: 2, vega_cost: 140}
         - {account: B, net_vega: -10, concentration_factor: 1, vega_cost: 1}
 
-  - name: delta_nets_within_a_sub_portfolio
+  - name: delta_nets_within_a_sub_portfolio_and_dv01_within_a_bucket
+    description: Withdrawing half of the pledged note takes 20 from its own bucket alone.
     model: net_deltas
     given:
       - input: ref('liquidation_positions')
-        rows:
-          - {account: A, sub_portfolio: SPX, dollar_delta: 1000}
-          - {account: A, sub_portfolio: SPX, dollar_delta: -4000}
+        format: csv
+        rows: |
+          account,symbol,sub_portfolio,dollar_delta,dv01,dv01_bucket,pledged
+          A,SPY,SPX,1000,,,
+          A,PUT,SPX,-4000,,,
+          A,NOTE,US Treasury,,50,2,40
+          A,OTHER,US Treasury,,-20,2,
+          A,BOND,US Treasury,,-70,6,
       - input: ref('sub_portfolios')
         rows: [{sub_portfolio: SPX, liquidity_class: sp500}]
       - input: ref('stg_liquidity_classes')
         rows: [{liquidity_class: sp500, half_spread_bp: 625}]
+      - input: ref('daily_notionals')
+        rows: [{sub_portfolio: SPX, daily_dollars: 9}]
+      - input: ref('stg_treasury_grid')
+        rows: [{bucket: 2, half_spread_bp: 1, daily_dv01: 7}, {bucket: 6, half_spread_bp: 2, daily_dv01: 8}]
+      - input: ref('settings')
+        rows: [{haircut_step: 0.5}]
     expect:
-      rows: [{exposure: -3000, half_spread: 0.0625}]
+      format: csv
+      rows: |
+        withdrawn,bucket,exposure,half_spread,daily_exposure
+        ,1,-3000,0.0625,9
+        ,2,30,1,7
+        ,6,-70,2,8
+        NOTE,2,10,1,7
+        NOTE,6,-70,2,8
 
   - name: delta_buckets_add_without_offset_and_nine_days_triple_the_cost
-    description: (800 / 16 + 100 / 4) * sqrt(900 / 100) = 225.
+    description: 900 / 4 * sqrt(900 / 100) + 100 / 4 = 700.
     model: delta_costs
     given:
       - input: ref('net_deltas')
         rows:
-          - {account: A, sub_portfolio: X, bucket: 1, exposure: -800, half_spread: 0.0625}
-          - {account: A, sub_portfolio: X, bucket: 2, exposure: 100, half_spread: 0.25}
-      - input: ref('daily_notionals')
-        rows: [{sub_portfolio: X, daily_dollars: 100}]
+          - {account: A, sub_portfolio: X, bucket: 1, exposure: -900, half_spread: 0.25, daily_exposure: 100}
+          - {account: A, sub_portfolio: X, bucket: 2, exposure: 100, half_spread: 0.25, daily_exposure: 400}
       - input: ref('settings')
         rows: [{concentration_power: 0.5}]
     expect:
-      rows: [{net_delta: -700, concentration_factor: 3, delta_cost: 225}]
+      rows: [{net_delta: -800, concentration_factor: 3, delta_cost: 700}]
 
   - name: a_cheap_long_contract_counts_at_its_value
     description: 10 * 2 + 10 * 0.5 + 10 * 2 = 45.

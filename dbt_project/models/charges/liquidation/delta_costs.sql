@@ -1,28 +1,23 @@
--- One row per account and sub-portfolio: each bucket's exposure times its half-spread, added without offset, times
--- the concentration factor.
+-- One row per portfolio and sub-portfolio: each bucket's exposure times its half-spread and its concentration factor,
+-- added without offset. The factor shown is the greatest of them.
 with deltas as (select * from {{ ref('net_deltas') }}),
-
-notionals as (select * from {{ ref('daily_notionals') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
-added as (
+scaled as (
     select
-        account,
-        sub_portfolio,
-        {{ fixed_sum('exposure') }} as net_delta,
-        {{ fixed_sum('abs(exposure)') }} as size,
-        {{ fixed_sum('abs(exposure) * half_spread') }} as cost
-    from deltas
-    group by all
+        deltas.*,
+        {{ concentration_factor('deltas.exposure', 'deltas.daily_exposure', 'settings.concentration_power') }}
+            as factor
+    from deltas cross join settings
 )
 
 select
-    added.account,
-    added.sub_portfolio,
-    added.net_delta,
-    {{ concentration_factor('added.size', 'notionals.daily_dollars', 'settings.concentration_power') }}
-        as concentration_factor,
-    added.cost * concentration_factor as delta_cost
-from added cross join settings
-left join notionals on added.sub_portfolio = notionals.sub_portfolio
+    account,
+    withdrawn,
+    sub_portfolio,
+    {{ fixed_sum('exposure') }} as net_delta,
+    max(factor) as concentration_factor,
+    {{ fixed_sum('abs(exposure) * half_spread * factor') }} as delta_cost
+from scaled
+group by all

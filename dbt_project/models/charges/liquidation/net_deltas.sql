@@ -1,19 +1,47 @@
--- One row per account, sub-portfolio and bucket within which delta nets: the exposure, and the half-spread per
--- unit of it. A sub-portfolio of equities is one bucket of dollar delta. Exposures that net in several buckets,
--- as DV01 does by tenor, belong here as further rows; delta_costs adds buckets without offset.
+-- One row per portfolio, sub-portfolio and bucket within which delta nets: the exposure, the half-spread per unit of
+-- it, and how much of it trades in a day. Treasuries net their DV01 in six buckets, and anything else its dollar delta
+-- in one. A portfolio with a withdrawal has rows only for the sub-portfolio that the withdrawal changes.
 with positions as (select * from {{ ref('liquidation_positions') }}),
 
 sub_portfolios as (select * from {{ ref('sub_portfolios') }}),
 
-classes as (select * from {{ ref('stg_liquidity_classes') }})
+classes as (select * from {{ ref('stg_liquidity_classes') }}),
+
+notionals as (select * from {{ ref('daily_notionals') }}),
+
+grid as (select * from {{ ref('stg_treasury_grid') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+netted as (
+    select account, sub_portfolio, dv01_bucket, {{ fixed_sum('coalesce(dv01, dollar_delta)') }} as exposure
+    from positions
+    group by all
+),
+
+portfolios as (
+    select *, null as withdrawn from netted
+    union all by name
+    select
+        netted.* exclude (exposure),
+        positions.symbol as withdrawn,
+        netted.exposure - settings.haircut_step * positions.pledged
+        * cast(netted.dv01_bucket is not distinct from positions.dv01_bucket as int) as exposure
+    from positions cross join settings
+    inner join netted on positions.account = netted.account and positions.sub_portfolio = netted.sub_portfolio
+    where positions.pledged is not null
+)
 
 select
-    positions.account,
-    positions.sub_portfolio,
-    1 as bucket,
-    {{ fixed_sum('positions.dollar_delta') }} as exposure,
-    classes.half_spread_bp / 10000 as half_spread
-from positions
-left join sub_portfolios on positions.sub_portfolio = sub_portfolios.sub_portfolio
+    portfolios.account,
+    portfolios.withdrawn,
+    portfolios.sub_portfolio,
+    coalesce(portfolios.dv01_bucket, 1) as bucket,
+    portfolios.exposure,
+    coalesce(grid.half_spread_bp, classes.half_spread_bp / 10000) as half_spread,
+    coalesce(grid.daily_dv01, notionals.daily_dollars) as daily_exposure
+from portfolios
+left join grid on portfolios.dv01_bucket = grid.bucket
+left join notionals on portfolios.sub_portfolio = notionals.sub_portfolio
+left join sub_portfolios on portfolios.sub_portfolio = sub_portfolios.sub_portfolio
 left join classes on sub_portfolios.liquidity_class = classes.liquidity_class
-group by all

@@ -1,0 +1,35 @@
+-- One row per portfolio: the shortfalls behind its two stresses. Dependence charges a share of what the
+-- worst of three correlations adds to the base. Concentration charges a share of what is added by taking its two
+-- riskiest single stocks apart from the rest. Neither is below zero.
+with cases as (select * from {{ ref('stress_shortfalls') }}),
+
+bases as (select * from {{ ref('base_charges') }}),
+
+settings as (select * from {{ ref('settings') }}),
+
+spread as (
+    select
+        account,
+        withdrawn,
+        max(es) filter (name = 'historical') as historical_es,
+        max(es) filter (name = 'perfect') as perfect_es,
+        max(es) filter (name = 'zero') as zero_es,
+        max(underlying) filter (name = 'first') as first_stock,
+        max(es) filter (name = 'first') as first_stock_es,
+        max(underlying) filter (name = 'second') as second_stock,
+        max(es) filter (name = 'second') as second_stock_es,
+        max(es) filter (name = 'rest') as rest_es
+    from cases
+    group by all
+)
+
+select
+    spread.*,
+    bases.base,
+    settings.dependence_weight
+    * greatest(greatest(spread.historical_es, spread.perfect_es, spread.zero_es) - bases.base, 0) as dependence,
+    settings.concentration_weight * greatest(
+        coalesce(spread.first_stock_es, 0) + coalesce(spread.second_stock_es, 0) + spread.rest_es - bases.base, 0
+    ) as concentration
+from spread cross join settings
+inner join bases on {{ same_portfolio('spread', 'bases') }}
