@@ -37,13 +37,37 @@ def new_run(warehouse: Path, run_id: str) -> Iterator[Path]:
     link.replace(warehouse / DATABASE)
 
 
+def stored_runs(warehouse: Path) -> dict[str, Path]:
+    """The database of each finished run by its identifier, oldest first."""
+    return {path.parent.name: path.resolve() for path in sorted(warehouse.glob(f"runs/[!.]*/{DATABASE}"))}
+
+
+def runs_beside(database: Path) -> list[Path]:
+    """Every run of the warehouse that holds this one, or itself alone if it was taken out of its warehouse."""
+    return list(stored_runs(database.parent.parent.parent).values()) or [database]
+
+
 def find_run(warehouse: Path, run_id: str | None) -> Path:
-    """The database of the run, or of the latest one."""
-    stored = {path.parent.name: path for path in warehouse.glob(f"runs/[!.]*/{DATABASE}")}
-    if run_id is None and (warehouse / DATABASE).is_file():
-        return (warehouse / DATABASE).resolve()
+    """The database of the run, or of the latest one. `latest` and `previous` stand for identifiers too."""
+    stored, link = stored_runs(warehouse), warehouse / DATABASE
+    if run_id in (None, "latest") and (stored or link.is_file()):
+        # Where links cannot be made, the file there is a copy without the rest of its run.
+        return link.resolve() if link.is_file() and (link.is_symlink() or not stored) else list(stored.values())[-1]
     if run_id in stored:
-        return stored[run_id].resolve()
-    if run_id is None or not stored:
+        return stored[run_id]
+    if not stored:
         raise InputError(f"{warehouse} holds no run. Make one with `tailhouse run DIR`, or give --warehouse.")
-    raise InputError(f"{warehouse} has no run {run_id}. Its latest are {', '.join(sorted(stored)[-5:])}.")
+    earlier = [path for path in stored.values() if path != find_run(warehouse, None)]
+    if run_id == "previous" and earlier:
+        return earlier[-1]
+    raise InputError(f"{warehouse} has no run {run_id}. Its latest are {', '.join(list(stored)[-5:])}.")
+
+
+def prune(warehouse: Path, keep: int) -> list[str]:
+    """Delete all but the newest runs, and never the latest. Returns the identifiers of those deleted."""
+    latest = find_run(warehouse, None)
+    old = [run_id for run_id, path in list(stored_runs(warehouse).items())[:-keep] if path != latest]
+    for run_id in old:
+        # Hidden first, so that a deletion that is cut short leaves no half of a run in sight.
+        shutil.rmtree((warehouse / "runs" / run_id).rename(warehouse / "runs" / f".{run_id}"))
+    return old

@@ -1,106 +1,13 @@
-"""Registers the numerics with DuckDB as Arrow UDFs, each under its Python name. dbt-duckdb loads `Plugin`."""
-
-import inspect
-from collections.abc import Callable
-from typing import Any, get_type_hints
+"""The dbt-duckdb plugin that gives the models their UDFs."""
 
 import duckdb
-import pyarrow as pa
 from dbt.adapters.duckdb.plugins import BasePlugin
 
-from tailhouse.udfs import arrow
-from tailhouse.udfs.charges.pareto import fit_pareto
-from tailhouse.udfs.copula.decomposition import decompose
 from tailhouse.udfs.expressions import ibis_sql
-from tailhouse.udfs.futures.replication import total_variance
-from tailhouse.udfs.futures.surface_futures import surface_future_scenarios
-from tailhouse.udfs.marginals.calibration import calibrate
-from tailhouse.udfs.market.calendar import business_days
-from tailhouse.udfs.market.curve import bootstrap
-from tailhouse.udfs.market.nelson_siegel import fit_curve
-from tailhouse.udfs.parallel import ordered_map
-from tailhouse.udfs.pricing.bonds import bond_measures
-from tailhouse.udfs.pricing.exotics import exotic_greeks
-from tailhouse.udfs.pricing.expiry import forward_price
-from tailhouse.udfs.pricing.vanilla import greeks
-from tailhouse.udfs.scenarios.arbitrage import surface_breaches
-from tailhouse.udfs.scenarios.pivots import pivot_ratios
-from tailhouse.udfs.scenarios.prices import price_scenarios
-from tailhouse.udfs.scenarios.rates import curve_scenarios
-from tailhouse.udfs.scenarios.volatility import volatility_scenarios
-from tailhouse.udfs.surface.measures import measure_quotes
-from tailhouse.udfs.surface.parity import implied_borrow, implied_rate, implied_spot
-from tailhouse.udfs.surface.smile import smile_at, smile_from_deltas, smile_vol
-from tailhouse.udfs.surface.smoothing import smooth_surface
-from tailhouse.udfs.valuation.accounts import simulate_accounts
-
-# Functions whose rows are worth a thread each. The others are quick, or spread their own work.
-THREADED: list[Callable[..., Any]] = [
-    calibrate,
-    pivot_ratios,
-    price_scenarios,
-    smooth_surface,
-    surface_future_scenarios,
-    volatility_scenarios,
-]
-SERIAL: list[Callable[..., Any]] = [
-    bond_measures,
-    bootstrap,
-    business_days,
-    curve_scenarios,
-    decompose,
-    exotic_greeks,
-    fit_curve,
-    fit_pareto,
-    forward_price,
-    greeks,
-    ibis_sql,
-    implied_borrow,
-    implied_rate,
-    implied_spot,
-    measure_quotes,
-    simulate_accounts,
-    smile_at,
-    smile_from_deltas,
-    smile_vol,
-    surface_breaches,
-    total_variance,
-]
-
-
-def register(connection: duckdb.DuckDBPyConnection) -> None:
-    for function in THREADED + SERIAL:
-        result = duckdb.sqltype(arrow.sql_type(get_type_hints(function)["return"]))
-        connection.create_function(  # type: ignore[call-overload]
-            function.__name__,
-            _on_columns(function),
-            None,
-            result,
-            type="arrow",
-            null_handling="special",
-            # Without this DuckDB may call the function once for each field that is read from its result.
-            side_effects=True,
-        )
-
-
-def _on_columns(function: Callable[..., Any]) -> Callable[..., pa.Array]:
-    annotations = get_type_hints(function)
-    result = annotations.pop("return")
-    apply: Callable[..., Any] = ordered_map if function in THREADED else map
-
-    def call(*columns: pa.ChunkedArray) -> pa.Array:
-        decoded = [
-            arrow.decode(column.combine_chunks(), kind)
-            for column, kind in zip(columns, annotations.values(), strict=True)
-        ]
-        return arrow.encode(list(apply(lambda row: function(*row), zip(*decoded, strict=True))), result)
-
-    # DuckDB counts the parameters. With no annotations each takes any type, and `decode` checks it.
-    parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in annotations]
-    call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    return call
+from tailhouse.udfs.registry import register
 
 
 class Plugin(BasePlugin):  # type: ignore[misc]
     def configure_connection(self, conn: duckdb.DuckDBPyConnection) -> None:
         register(conn)
+        register(conn, [ibis_sql])

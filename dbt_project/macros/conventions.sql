@@ -47,3 +47,8 @@
         else -1
     end as expiry_day
 {% endmacro %}
+
+{# How many scenarios make up that share: rounded down, and at least one. 10,000 * (1 - 0.99) is not exactly 100. #}
+{% macro tail_count(scenarios, share) -%}
+    cast(greatest(floor({{ scenarios }} * ({{ share }}) + 1e-6), 1) as bigint)
+{%- endmacro %}

@@ -46,7 +46,7 @@ def test_each_factor_outside_the_copula_follows_its_rule(market):
     market.forget(market.stock("STALE")[-2:])
     for row in market.stock("FLAT"):
         row["close"] = 10
-    factors = market.run().by("risk_factors", "factor")
+    factors = market.run().by("risk_factors", "factor", "kind <> 'rate'")
 
     assert {name: (row["treatment"], row["driver"]) for name, row in factors.items() if row["driver"] != name} == {
         "QQQ": ("conditional", "NDX"),
@@ -68,7 +68,7 @@ def test_defaults_come_from_the_stocks_when_there_are_twenty(market):
         market.stock(f"S{n}X", beta=3, own_vol=0.02 + 0.002 * n)
     market.stock("NEW", days=5)
     run = market.run()
-    factors = run.by("factor_models", "factor")
+    factors = run.by("factor_models", "factor", "kind = 'stock'")
     new = factors.pop("NEW")
     variances = [max(row["forecast_variance"], row["floor_variance"]) for row in factors.values()]
     assert new["driver"] == "the mean stock"
@@ -90,7 +90,8 @@ def test_a_factors_control_prevails_over_its_classes(market):
         market.stock(symbol)
     market.add("parameter_controls", **{"class": "stock"}, parameter="shape", minimum=0.2, maximum=0.2)
     market.add("parameter_controls", factor="BBB", parameter="shape", minimum=50)
-    assert {row["factor"]: row["shape"] for row in market.run().rows("risk_factors")} == {"AAA": 0.2, "BBB": 50}
+    stocks = market.run().rows("risk_factors", "kind = 'stock'")
+    assert {row["factor"]: row["shape"] for row in stocks} == {"AAA": 0.2, "BBB": 50}
 
 
 def test_each_underlying_gets_its_volatility_model(market):

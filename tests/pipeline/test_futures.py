@@ -47,7 +47,7 @@ def test_synthetic_series_roll_without_a_jump_and_stay_aligned(market):
         "CL": "CL",
     }
     # The second series began a new contract two days ago.
-    assert {row["treatment"] for row in run.rows("risk_factors")} == {"copula"}
+    assert {row["treatment"] for row in run.rows("risk_factors", "kind = 'future'")} == {"copula"}
     assert run.column("es")["SPREAD"] < 0.4 * run.column("es")["OUTRIGHT"]
     assert run.column("nav") == pytest.approx({"SPREAD": 0, "OUTRIGHT": 100})
     costs = run.by("liquidation_costs", "sub_portfolio", "account = 'OUTRIGHT'")

@@ -21,7 +21,7 @@ def measure(tmp_path_factory, replay):
         market.stock("AAA", days=3)
         warehouse, names = market.run(), [f"{n:04}" for n in range(len(losses))]
         keys = {"withdrawn": pa.nulls(len(names), pa.string()), "name": ["historical"] * len(names)}
-        warehouse.put("worst_scenarios", pa.table({"account": names, **keys, "worst": list(-losses)}))
+        warehouse.put("stress_cases", pa.table({"account": names, **keys, "worst": list(-losses)}))
         columns = {}
         for model in ("shortfalls", "tail_fits", "base_charges"):
             rows = warehouse.rows(model, "true order by account")

@@ -9,7 +9,7 @@ from tailhouse.build import PROJECT
 from tailhouse.expectations.checks import CHECKS
 from tailhouse.expectations.gate import run_gate
 from tailhouse.ingest.folder import load_folder
-from tailhouse.udfs.plugin import register
+from tailhouse.udfs.registry import register
 
 
 class Warehouse:
@@ -46,7 +46,7 @@ class Warehouse:
     def with_seed(self, seed):
         """Forget the profit and loss, so that it is drawn again from the same calibration."""
         self.connection.execute("update input.settings set seed = ?", [seed])
-        for name in self.built & {"account_pnl", "worst_scenarios", "shortfalls"}:
+        for name in self.built & {"account_pnl", "stress_cases", "shortfalls"}:
             self.connection.execute(f"drop {self.nodes[name]['config']['materialized']} {name}")
             self.built.remove(name)
         return self

@@ -23,13 +23,28 @@ class AccountPnl:
 
     number: int
     pnl: Floats
+    perfect: Floats
+    zero: Floats
+    stocks: list[str]
     not_finite: list[str]
     cases: list[Case]
+
+
+@dataclass
+class Carried:
+    """Stored totals to add to an account, less those of the account `earlier`, which is the part being redone."""
+
+    number: int
+    earlier: int
+    pnl: Floats
+    perfect: Floats
+    zero: Floats
 
 
 def simulate_accounts(
     books: list[Book],
     accounts: int,
+    carried: list[Carried],
     market: PriceModel | None,
     curve: CurveModel,
     close_years: Floats,
@@ -51,7 +66,14 @@ def simulate_accounts(
     for held in ordered_map(parts, books):
         for account, part in held:
             totals[account].add(part)
-    results = [AccountPnl(n, total.historical, total.not_finite, total.cases(tails)) for n, total in enumerate(totals)]
+    for old in carried:
+        redone = totals[old.earlier]
+        rest = old.pnl - redone.historical, old.perfect - redone.perfect, old.zero - redone.zero
+        totals[old.number].add(Part("the stored run", *rest, None))
+    results = [
+        AccountPnl(n, total.historical, total.perfect, total.zero, total.stocks(), total.not_finite, total.cases(tails))
+        for n, total in enumerate(totals)
+    ]
 
     def after_withdrawals(book: Book) -> list[tuple[int, list[Case]]]:
         result = book_pnl(book, world)

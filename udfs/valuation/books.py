@@ -14,7 +14,7 @@ from tailhouse.udfs.scenarios.prices import PriceModel, simulate_prices
 from tailhouse.udfs.scenarios.rates import CurveShocks
 from tailhouse.udfs.scenarios.volatility import SurfaceShocks, VolatilityModel, VolatilitySettings
 from tailhouse.udfs.valuation.bonds import HeldBond, bond_pnl
-from tailhouse.udfs.valuation.options import HeldExpiry, Path, PivotShocks, option_pnl
+from tailhouse.udfs.valuation.options import HeldExpiry, Path, PivotShocks, Shocks, option_pnl
 
 SHARES = 0
 
@@ -26,6 +26,9 @@ class Holdings(Columns):
     contract: Ints
     account: Ints
     units: Floats
+
+    def of(self, contract: int) -> slice:
+        return slice(*np.searchsorted(self.contract, [contract, contract + 1]))
 
 
 @dataclass
@@ -76,17 +79,21 @@ class BookPnl:
     path: Path | None
 
 
-def book_pnl(book: Book, world: World) -> BookPnl:
-    holdings, wanted = book.holdings, set(book.holdings.contract.tolist())
+def contract_pnl(book: Book, world: World) -> tuple[Path | None, Shocks | None, Iterator[tuple[int, Floats]]]:
+    """The underlying's scenarios, and each held contract's number with its profit per unit."""
+    wanted = set(book.holdings.contract.tolist())
     if book.bonds:
-        path, changes = None, _bond_pnl(book, world, wanted)
-    else:
-        path, shocks = _scenarios(book, world.close_years, world.simulation, world.settings)
-        changes = _contract_pnl(book, path, shocks, world, wanted)
+        return None, None, _bond_pnl(book, world, wanted)
+    path, shocks = _scenarios(book, world.close_years, world.simulation, world.settings)
+    return path, shocks, _share_and_option_pnl(book, path, shocks, world, wanted)
+
+
+def book_pnl(book: Book, world: World) -> BookPnl:
+    holdings, (path, _, changes) = book.holdings, contract_pnl(book, world)
     accounts, rows = np.unique(holdings.account, return_inverse=True)
     pnl, priced = np.zeros((len(accounts), world.simulation.scenarios)), np.zeros(len(rows), dtype=bool)
     for contract, change in changes:
-        held = slice(*np.searchsorted(holdings.contract, [contract, contract + 1]))
+        held = holdings.of(contract)
         _add(pnl, rows[held], holdings.units[held], change)
         priced[held] = True
     # A holding that nothing priced must spoil its account, not count as riskless.
@@ -96,7 +103,7 @@ def book_pnl(book: Book, world: World) -> BookPnl:
 
 def _scenarios(
     book: Book, close_years: Floats, simulation: Simulation, settings: VolatilitySettings
-) -> tuple[Path, SurfaceShocks | PivotShocks | None]:
+) -> tuple[Path, Shocks | None]:
     normals = {}
     if model := book.price_model:
         normals[model.loading.factor] = normal = factor_normal(model.loading, simulation)
@@ -115,8 +122,8 @@ def _scenarios(
     return path, None
 
 
-def _contract_pnl(
-    book: Book, path: Path, shocks: SurfaceShocks | PivotShocks | None, world: World, wanted: set[int]
+def _share_and_option_pnl(
+    book: Book, path: Path, shocks: Shocks | None, world: World, wanted: set[int]
 ) -> Iterator[tuple[int, Floats]]:
     yield SHARES, path.share_value(0) - path.spot
     for held in book.expiries:

@@ -91,8 +91,11 @@ class PivotShocks:
         return np.maximum(vol * self.ratios(pivot), self.least)
 
 
+Shocks = SurfaceShocks | PivotShocks
+
+
 def option_pnl(
-    held: HeldExpiry, path: Path, shocks: SurfaceShocks | PivotShocks, curve: CurveShocks, wanted: Container[int]
+    held: HeldExpiry, path: Path, shocks: Shocks, curve: CurveShocks, wanted: Container[int]
 ) -> Iterator[tuple[int, Floats]]:
     """The number of each wanted contract, and its profit per unit of the underlying."""
     basis, terms, rows = held.spot / path.spot, held.terms, held.options
@@ -135,7 +138,7 @@ def _exotic_values(
     held: HeldExpiry,
     path: Path,
     spots: Floats,
-    shocks: SurfaceShocks | PivotShocks,
+    shocks: Shocks,
     rates: RateMove | None,
 ) -> Floats:
     """A fixing inside the horizon takes that day's price. The volatility takes the expiry's at-the-money shock."""

@@ -50,6 +50,7 @@ class Total:
     zero: Floats
     riskiest: list[tuple[float, str, Floats]] = field(default_factory=list)
     not_finite: list[str] = field(default_factory=list)
+    risks: dict[str, float] = field(default_factory=dict)
 
     def add(self, part: Part) -> None:
         if not np.isfinite(part.historical).all():
@@ -58,10 +59,17 @@ class Total:
         self.historical += part.historical
         self.perfect += part.perfect
         self.zero += part.zero
-        if part.risk is not None and (len(self.riskiest) < 3 or part.risk > self.riskiest[-1][0]):
+        if part.risk is None:
+            return
+        self.risks[part.underlying] = part.risk
+        if len(self.riskiest) < 3 or part.risk > self.riskiest[-1][0]:
             # A copy, since the row is a view that would keep every holder's scenarios alive.
             self.riskiest.append((part.risk, part.underlying, part.historical.copy()))
             self.riskiest = sorted(self.riskiest, key=lambda stock: -stock[0])[:3]
+
+    def stocks(self) -> list[str]:
+        """Its single stocks, the riskiest first."""
+        return sorted(self.risks, key=lambda stock: -self.risks[stock])
 
     def without(self, part: Part) -> "Total":
         others = [stock for stock in self.riskiest if stock[1] != part.underlying]

@@ -41,7 +41,7 @@ models:
     data_tests:
       - grain: {arguments: {columns: [check_name, subject, message]}}
 
-  - name: worst_scenarios
+  - name: stress_cases
     description: >-
       One row per portfolio and stress case: its worst profits.
     data_tests:

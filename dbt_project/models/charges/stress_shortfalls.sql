@@ -1,6 +1,6 @@
 -- One row per portfolio and stress case: its shortfall. `rest`, the account without its two riskiest
 -- single stocks, is taken at the margin's level, and the other cases at the stress level.
-with cases as (select * from {{ ref('worst_scenarios') }}),
+with cases as (select * from {{ ref('stress_cases') }}),
 
 tails as (select * from {{ ref('tail_sizes') }}),
 

@@ -1,6 +1,6 @@
 -- One row per portfolio: a generalized Pareto tail fitted to its worst losses, as excesses over the next
 -- worst, and the shortfall of that tail.
-with cases as (select * from {{ ref('worst_scenarios') }} where name = 'historical'),
+with cases as (select * from {{ ref('stress_cases') }} where name = 'historical'),
 
 tails as (select * from {{ ref('tail_sizes') }}),
 

@@ -290,3 +290,33 @@ models:
       - {name: ex_date, data_type: date, description: "The ex-date"}
       - {name: amount, data_type: double, description: "Cash a share"}
       - {name: is_declared, data_type: boolean, description: "Declared, not forecast"}
+
+  - name: es_contributions
+    description: >-
+      One row per position of a complete account: its mean loss in the scenarios that make up the account's
+      `es`.
+    data_tests:
+      - grain: {arguments: {columns: [account, symbol, role]}}
+    columns:
+      - {name: account, data_type: varchar, description: "The account"}
+      - {name: symbol, data_type: varchar, description: "The symbol"}
+      - {name: role, data_type: varchar, description: "position, collateral or loan"}
+      - {name: underlying, data_type: varchar, description: "Its underlying"}
+      - {name: contribution, data_type: double, description: "Dollars. An account's add up to its `es`, and a hedge's is negative"}
+
+  - name: worst_scenarios
+    description: >-
+      One row per complete account, each of its ten worst scenarios, and underlying: what moved, and what that
+      cost.
+    data_tests:
+      - grain: {arguments: {columns: [account, rank, underlying]}}
+    columns:
+      - {name: account, data_type: varchar, description: "The account"}
+      - {name: rank, data_type: bigint, description: "1 for its worst scenario"}
+      - {name: scenario, data_type: bigint, description: "The scenario, as in `scenario_pnl`"}
+      - {name: account_pnl, data_type: double, description: "The whole account's profit"}
+      - {name: underlying, data_type: varchar, description: "The underlying"}
+      - {name: pnl, data_type: double, description: "Profit on everything held in it"}
+      - {name: price_move, data_type: double, description: "Its price at the horizon over today, less 1"}
+      - {name: vol_move, data_type: double, description: "The same for its one-month at-the-money volatility, if anyone holds its options"}
+      - {name: rate_move_bp, data_type: double, description: "Change of the ten-year zero rate"}

@@ -90,3 +90,29 @@ models:
       One row per symbol that someone holds: what kind of thing it is, its underlying and its terms.
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
+
+  - name: contract_numbers
+    description: >-
+      One row per symbol that is simulated: its number within its underlying, by which the UDFs know it.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
+  - name: carried_pnl
+    description: >-
+      One row per account whose untouched underlyings a what-if carries over from a stored run, so none in a
+      run.
+    data_tests:
+      - grain: {arguments: {columns: [account]}}
+
+  - name: account_tails
+    description: >-
+      One row per account: the scenarios of its tail, worst first.
+    data_tests:
+      - grain: {arguments: {columns: [account]}}
+
+  - name: attributions
+    description: >-
+      One row per underlying that is simulated: what each holding loses in its account's tail, and what moved in
+      each account's ten worst scenarios.
+    data_tests:
+      - grain: {arguments: {columns: [underlying]}}

@@ -13,9 +13,19 @@ horizon as (select * from {{ ref('horizon') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
+curve as (select * from {{ ref('curve_model') }}),
+
+carried as (
+    select accounts.number, earlier.number as earlier, carried.pnl, carried.perfect, carried.zero
+    from {{ ref('carried_pnl') }} as carried
+    inner join accounts on carried.account = accounts.account
+    inner join accounts as earlier on carried.before = earlier.account
+),
+
 gathered as (
     select
         (select list(books order by books.underlying) from books) as every_book,
+        (select list(carried) from carried) as every_carried,
         (select count(*) from accounts) as account_count,
         (select arg_min(model, underlying) from price_models where underlying in ('SPX', 'SPY')) as market
 ),
@@ -23,11 +33,10 @@ gathered as (
 simulated as (
     select
         simulate_accounts(
-            gathered.every_book, gathered.account_count, gathered.market, curve.model, horizon.close_years, tails,
-            settings, settings
+            gathered.every_book, gathered.account_count, gathered.every_carried, gathered.market, curve.model,
+            horizon.close_years, tails, settings, settings
         ) as results
-    from gathered cross join horizon cross join tails cross join settings
-    cross join {{ ref('curve_model') }} as curve
+    from gathered cross join horizon cross join tails cross join settings cross join curve
 ),
 
 results as (select unnest(results, recursive := true) from simulated),
@@ -49,5 +58,8 @@ select
     problems[1] || if(len(problems) > 1, format(' And {} more: see data_quality.', len(problems) - 1), '') as reason,
     problems,
     if(status = 'ok', pnl, null) as pnl,
+    if(status = 'ok', perfect, null) as perfect,
+    if(status = 'ok', zero, null) as zero,
+    if(status = 'ok', stocks, null) as stocks,
     if(status = 'ok', cases, null) as cases
 from checked

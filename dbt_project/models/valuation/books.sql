@@ -4,7 +4,7 @@ with positions as (select * from {{ ref('valued_positions') }} where is_simulate
 
 accounts as (select * from {{ ref('held_accounts') }}),
 
-contracts as (select * from {{ ref('held_contracts') }}),
+numbered as (select * from {{ ref('contract_numbers') }}),
 
 option_values as (select * from {{ ref('option_values') }}),
 
@@ -21,12 +21,6 @@ volatility_models as (select * from {{ ref('volatility_models') }}),
 surface_futures as (select * from {{ ref('surface_future_models') }}),
 
 pivots as (select underlying, list(model order by number) as pivots from {{ ref('pivot_models') }} group by all),
-
-numbered as (
-    select *, row_number() over (partition by underlying order by symbol) as contract
-    from contracts
-    where kind in ('option', 'treasury') and symbol in (select positions.symbol from positions)
-),
 
 chains as (
     select
@@ -86,18 +80,16 @@ held_expiries as (
 holdings as (
     select
         positions.underlying,
-        list_sort(list(struct_pack(
-            contract := coalesce(numbered.contract, 0), account := accounts.number, units := positions.units
-        ))) as holdings,
+        list_sort(list(struct_pack(numbered.contract, account := accounts.number, positions.units))) as holdings,
         list_sort(list(struct_pack(
             account := accounts.number,
             symbol := positions.symbol,
-            contract := coalesce(numbered.contract, 0),
+            contract := numbered.contract,
             units := settings.haircut_step * positions.units
         )) filter (positions.is_pledged)) as withdrawals
     from positions cross join {{ ref('settings') }} as settings
     inner join accounts on positions.account = accounts.account
-    left join numbered on positions.symbol = numbered.symbol
+    inner join numbered on positions.symbol = numbered.symbol
     group by all
 )
 

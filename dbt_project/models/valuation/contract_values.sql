@@ -51,6 +51,7 @@ select
     contracts.symbol,
     contracts.kind,
     contracts.underlying,
+    contracts.expiry,
     contracts.multiplier,
     contracts.units,
     valued.* exclude (symbol),

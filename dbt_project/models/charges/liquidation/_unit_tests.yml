@@ -66,23 +66,17 @@ unit_tests:
       - input: ref('valued_positions')
         format: csv
         rows: |
-          account,symbol,underlying,is_simulated,quantity,units,spot,delta,call_delta,vega
-          A,CALL,SPY,true,1,100,50,0.25,0.25,0.5
-          A,PUT,SPY,true,-2,-200,50,-0.75,0.25,0.5
-          A,FAR,SPY,true,1,100,50,1,0.9,0.25
-          A,SPY,SPY,true,30,30,50,1,,
-          A,SPY,SPY,true,-10,-10,50,1,,
-          A,SPY,SPY,false,99,99,50,1,,
-          BAD,SPY,SPY,true,1,1,50,1,,
+          account,symbol,underlying,is_simulated,quantity,units,spot,delta,call_delta,vega,expiry
+          A,CALL,SPY,true,1,100,50,0.25,0.25,0.5,2024-01-15
+          A,PUT,SPY,true,-2,-200,50,-0.75,0.25,0.5,2024-01-15
+          A,FAR,SPY,true,1,100,50,1,0.9,0.25,2024-01-16
+          A,SPY,SPY,true,30,30,50,1,,,
+          A,SPY,SPY,true,-10,-10,50,1,,,
+          A,SPY,SPY,false,99,99,50,1,,,
+          BAD,SPY,SPY,true,1,1,50,1,,,
       - input: ref('account_pnl')
         format: sql
         rows: select 'A' as account, 'ok' as status union all select 'BAD', 'incomplete'
-      - input: ref('held_contracts')
-        rows:
-          - {symbol: CALL, expiry: 2024-01-15}
-          - {symbol: PUT, expiry: 2024-01-15}
-          - {symbol: FAR, expiry: 2024-01-16}
-          - {symbol: SPY}
       - input: ref('sub_portfolio_members')
         rows: [{symbol: SPY, sub_portfolio: SPX}]
       - input: ref('stg_treasury_grid')

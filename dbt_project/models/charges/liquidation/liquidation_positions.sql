@@ -5,8 +5,6 @@ with positions as (select * from {{ ref('valued_positions') }} where is_simulate
 
 accounts as (select account from {{ ref('account_pnl') }} where status = 'ok'),
 
-contracts as (select * from {{ ref('held_contracts') }}),
-
 members as (select * from {{ ref('sub_portfolio_members') }}),
 
 settings as (select * from {{ ref('settings') }}),
@@ -18,7 +16,7 @@ netted as (
         if(positions.kind = 'treasury', positions.underlying, members.sub_portfolio) as sub_portfolio,
         positions.kind = 'treasury' as is_treasury,
         positions.call_delta,
-        contracts.expiry - settings.as_of as days,
+        positions.expiry - settings.as_of as days,
         abs(positions.price * positions.multiplier) as contract_value,
         {{ fixed_sum('if(positions.call_delta is null, 0, positions.quantity)') }} as contracts,
         {{ fixed_sum('positions.units * positions.delta * positions.spot') }} as dollar_delta,
@@ -27,7 +25,6 @@ netted as (
         max(positions.units * coalesce(positions.dv01, positions.spot)) filter (positions.is_pledged) as pledged
     from positions cross join settings
     inner join accounts on positions.account = accounts.account
-    inner join contracts on positions.symbol = contracts.symbol
     left join members on positions.underlying = members.symbol
     where members.symbol is not null or positions.kind = 'treasury'
     group by all

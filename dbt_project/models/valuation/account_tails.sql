@@ -1,0 +1,17 @@
+-- One row per account: the scenarios of its tail, worst first. An incomplete account has a tail only to hold its place.
+with accounts as (select * from {{ ref('held_accounts') }}),
+
+simulated as (select account, status, pnl from {{ ref('account_pnl') }}),
+
+tails as (select * from {{ ref('tail_sizes') }}),
+
+ranked as (
+    select
+        simulated.account,
+        simulated.status,
+        coalesce(list_grade_up(simulated.pnl)[:tails.tail_count], range(1, tails.tail_count + 1)) as scenarios,
+        list_sort(simulated.pnl)[:tails.tail_count] as pnl
+    from simulated cross join tails
+)
+
+select accounts.number, ranked.* from ranked inner join accounts on ranked.account = accounts.account

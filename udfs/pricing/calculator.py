@@ -1,0 +1,41 @@
+"""The pricers with plain arguments, for analysts' queries. Rates are continuous, and there are no cash dividends."""
+
+import math
+
+import numpy as np
+from scipy import optimize
+
+from tailhouse.udfs.pricing import vanilla
+from tailhouse.udfs.pricing.expiry import Expiry
+from tailhouse.udfs.pricing.vanilla import Greeks, Option
+
+_SIGNS = {"C": 1.0, "P": -1.0}
+
+
+def option_greeks(
+    option_type: str, spot: float, strike: float, years: float, rate: float, carry: float, american: bool, vol: float
+) -> Greeks | None:
+    """`carry` is the dividend yield. None unless the type is C or P, and prices, time and volatility are positive."""
+    numbers = np.array([spot, strike, years, vol, rate, carry])
+    if option_type not in _SIGNS or american is None or not np.isfinite(numbers).all() or numbers[:4].min() <= 0:
+        return None
+    expiry = Expiry(years, rate, carry, american, np.empty(0), np.empty(0))
+    return vanilla.greeks(Option(_SIGNS[option_type], strike, vol), expiry, spot)
+
+
+def option_price(
+    option_type: str, spot: float, strike: float, years: float, rate: float, carry: float, american: bool, vol: float
+) -> float:
+    greeks = option_greeks(option_type, spot, strike, years, rate, carry, american, vol)
+    return greeks.price if greeks else math.nan
+
+
+def option_vol(
+    option_type: str, spot: float, strike: float, years: float, rate: float, carry: float, american: bool, price: float
+) -> float:
+    """The volatility that gives the price; NaN where none from 1% to 800% does."""
+
+    def error(vol: float) -> float:
+        return option_price(option_type, spot, strike, years, rate, carry, american, vol) - price
+
+    return float(optimize.brentq(error, 0.01, 8, xtol=1e-10)) if error(0.01) < 0 < error(8) else math.nan
