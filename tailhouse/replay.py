@@ -2,12 +2,13 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 from tailhouse.ingest.errors import InputError
 from tailhouse.udfs.registry import register
@@ -19,10 +20,13 @@ _RELATION = re.compile(r'"tailhouse"\."(main|input)"\."(\w+)"')
 class Replay:
     """The stored run is the catalog `tailhouse`. What is replaced or redone lies in memory under its plain name,
     an input table as `input_NAME`. A model is redone when it is asked for and something upstream has changed.
+
+    `empty_without` names, for some models, a parent without whose rows they have none. That spares their SQL.
     """
 
-    def __init__(self, database: Path) -> None:
+    def __init__(self, database: Path, empty_without: Mapping[str, str] | None = None) -> None:
         self.database, self.connection = database, duckdb.connect()
+        self._empty_without, self._is_empty = empty_without or {}, dict[str, bool]()
         self.attach(database, "tailhouse")
         register(self.connection)
         self._replaced: set[str] = set()
@@ -36,27 +40,48 @@ class Replay:
         """Back to the run as it was stored."""
         self._replaced.clear()
         self._changed.clear()
+        self._is_empty.clear()
 
     def replace(self, name: str, query: str, parameters: Sequence[Any] = ()) -> None:
         """Stand the query's result in for a model or an input table."""
         self.connection.execute(f"create or replace table {name} as {query}", parameters)
         self._replaced.add(name)
+        self._is_empty.pop(name, None)
         self._forget(name)
 
     def build(self, name: str) -> str:
         """Bring the model up to date. Returns the relation that holds it."""
         if name not in self._replaced and name not in self._changed:
-            sql = _RELATION.sub(lambda found: self.build(_name(found)), self._models.get(name, ""))
-            is_changed = any(map(self._is_changed, self._parents.get(name, ())))
-            if is_changed:
-                self.connection.execute(f"create or replace table {name} as {sql}")
-            self._changed[name] = is_changed
+            self._changed[name] = self._redo(name)
         if self._is_changed(name):
             return f"memory.main.{name}"
         return f"tailhouse.main.{name}" if name in self._models else f"tailhouse.input.{name.removeprefix('input_')}"
 
-    def rows(self, query: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+    def query(self, template: str) -> pa.Table:
+        """The result of a query that names models in braces."""
+        sql = re.sub(r"\{(\w+)\}", lambda found: self.build(found[1]), template)
+        return self.connection.execute(sql).to_arrow_table()
+
+    def rows(self, query: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> list[tuple[Any, ...]]:
         return self.connection.execute(query, parameters).fetchall()
+
+    def _redo(self, name: str) -> bool:
+        """Returns whether the model now lies in memory."""
+        if (parent := self._empty_without.get(name)) and self._has_no_rows(parent):
+            if not self._is_empty.get(name):
+                self.connection.execute(f"create or replace table {name} as from tailhouse.{name} limit 0")
+            self._is_empty[name] = True
+            return True
+        sql = _RELATION.sub(lambda found: self.build(_name(found)), self._models.get(name, ""))
+        if not any(map(self._is_changed, self._parents.get(name, ()))):
+            self._is_empty.pop(name, None)
+            return False
+        self._is_empty[name] = self.rows(f"create or replace table {name} as {sql}") == [(0,)]
+        return True
+
+    def _has_no_rows(self, name: str) -> bool:
+        relation = self.build(name)
+        return self._is_empty[name] if name in self._is_empty else not self.rows(f"select 1 from {relation} limit 1")
 
     def _is_changed(self, name: str) -> bool:
         return name in self._replaced or self._changed[name]

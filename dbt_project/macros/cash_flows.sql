@@ -45,3 +45,6 @@
 {% macro curve_factors() %}
     (select unnest(['UST:LEVEL', 'UST:SLOPE', 'UST:CURVATURE']) as factor, unnest([1, 2, 3]) as number)
 {% endmacro %}
+
+{# Business days that hold a whole calibration window of the curve, bond holidays apart. #}
+{% macro curve_days() %}1.05 * settings.calibration_days{% endmacro %}

@@ -28,7 +28,7 @@ flows as (
 numbered as (
     select flows.*, calendar.age, dense_rank() over (order by flows.matures, flows.name) as instrument
     from flows cross join settings
-    inner join calendar on flows.date = calendar.date and calendar.age <= 1.05 * settings.calibration_days
+    inner join calendar on flows.date = calendar.date and calendar.age <= {{ curve_days() }}
 ),
 
 days as (

@@ -1,8 +1,8 @@
 -- One row per Nelson-Siegel factor and day with a difference. Par yields are the source if they have enough days, and
 -- otherwise whichever has more. A change in the tenors quoted moves the fit, so no difference spans one.
-with fits as (select * from {{ ref('curve_fits') }}),
+with settings as (select * from {{ ref('settings') }}),
 
-settings as (select * from {{ ref('settings') }}),
+fits as (select * from {{ ref('curve_fits') }} where age <= (select {{ curve_days() }} from settings)),
 
 chosen as (
     select fits.source

@@ -1,0 +1,140 @@
+"""Runs a backtest over a built database, and adds `backtest_days` and `backtest_summary` to it."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from importlib import resources
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+
+from tailhouse.backtest.days import Day, DayRunner
+from tailhouse.backtest.summary import summarise, with_baselines
+from tailhouse.ingest.errors import InputError
+from tailhouse.replay import Replay
+from tailhouse.udfs.backtest.baselines import HISTORY_DAYS
+from tailhouse.udfs.parallel import ordered_map
+
+# The models that are needed over the whole span, and so are built once as of its end.
+_HISTORY = ("calendar", "price_steps", "security_returns", "stg_futures_prices", "futures", "treasury_periods")
+_WARM_UP = timedelta(days=round(1.5 * HISTORY_DAYS))
+
+_DAYS = """
+select
+    margins.account,
+    margins.date,
+    days.number,
+    margins.var,
+    margins.es,
+    margins.total,
+    realized.pnl as realized_pnl,
+    coalesce(margins.reason, realized.unpriced || ' has no market price on this day or two days later.') as reason
+from margins
+inner join days on margins.date = days.date
+left join realized on margins.account = realized.account and days.number = realized.number and realized.horizon = 2
+order by margins.account, margins.date
+"""
+
+
+@dataclass(frozen=True)
+class Span:
+    """Every `every`-th business day from `first` to `last`. Dollar sizes are those of `sized_on`, if they are kept."""
+
+    first: date
+    last: date
+    every: int = 1
+    constant_dollars: bool = True
+    sized_on: date | None = None
+
+
+def add_backtest(database: Path, span: Span, progress: Callable[[str, int, int], None]) -> None:
+    history = _history(database, span)
+    connection, runners = history.connection, threading.local()
+    days, curve_fits = _days(history, span), history.query("from {curve_fits}")
+
+    def run(day: Day) -> tuple[pa.Table | None, pa.Table]:
+        if not hasattr(runners, "own"):
+            runners.own = DayRunner(database, curve_fits)
+        runner: DayRunner = runners.own
+        return runner.run(day)
+
+    margins, marks = [], []
+    for n, (margin, mark) in enumerate(ordered_map(run, days)):
+        progress(str(days[n].date), n, len(days))
+        margins += [] if margin is None else [margin]
+        marks.append(mark)
+    connection.register("margins", pa.concat_tables(margins))
+    connection.register("marks", pa.concat_tables(marks))
+    connection.execute(f"create table realized as {_sql('realized')}")
+    (confidence,) = history.rows("select confidence from tailhouse.settings")[0]
+    results = with_baselines(connection.sql(_DAYS).df(), connection.sql("from realized").df(), confidence)
+    connection.close()
+    _store(database, pa.Table.from_pandas(results.drop(columns="number")), summarise(results, confidence))
+
+
+def _history(database: Path, span: Span) -> Replay:
+    """A replay as of the span's end, with the tables `days` and `book`."""
+    history = Replay(database)
+    end = max(span.last + timedelta(days=10), span.sized_on or span.last)
+    start = min(span.first - _WARM_UP, span.sized_on or span.first)
+    # A longer calibration window stretches the calendar and the curve's history over the whole span.
+    history.replace(
+        "settings",
+        "select * replace (?::date as as_of, calibration_days + ? as calibration_days) from tailhouse.settings",
+        [end, (end - start).days * 5 // 7],
+    )
+    for name in _HISTORY:
+        history.build(name)
+    history.connection.execute(
+        "create table days as select date, -age as number from calendar where date >= ?", [start]
+    )
+    sizing = {"sized_on": span.sized_on or span.first, "constant_dollars": span.constant_dollars}
+    history.connection.execute(f"create table book as {_sql('book')}", sizing)
+    return history
+
+
+def _days(history: Replay, span: Span) -> list[Day]:
+    """The days to margin and, where the book holds what only a model can value, the days on which to value it."""
+    rows = history.rows(
+        """
+        with span as (
+            select min(number) as first, max(number) as last from days
+            where date between $first and $last and date <= (select max(date) from tailhouse.input.prices)
+        )
+        select
+            date,
+            number between first and last and (number - first) % $every = 0 as is_margined
+        from book, span
+        where number between first - $history and last + 2
+        group by all
+        having
+            is_margined
+            or bool_or(kind = 'treasury' or number >= first and kind in ('option', 'future') and product is null)
+        order by date
+        """,
+        {"first": span.first, "last": span.last, "every": span.every, "history": HISTORY_DAYS + 2},
+    )
+    if not any(is_margined for _, is_margined in rows):
+        raise InputError(
+            f"There is no business day with data from {span.first} to {span.last}. Check the dates. An account with "
+            "options is tested only on days that have quotes."
+        )
+    held = "select account, symbol, role, quantity from book where date = ?"
+    return [Day(day, history.connection.execute(held, [day]).to_arrow_table(), margined) for day, margined in rows]
+
+
+def _sql(name: str) -> str:
+    return (resources.files("tailhouse.backtest") / "sql" / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def _store(database: Path, days: pa.Table, summary: pa.Table) -> None:
+    with duckdb.connect(database) as connection:
+        connection.register("days", days)
+        connection.register("summary", summary)
+        connection.execute(
+            "create table backtest_days as "
+            "select account, date::date as date, * exclude (account, date, reason), reason::varchar as reason from days"
+        )
+        connection.execute("create table backtest_summary as from summary")

@@ -1,0 +1,75 @@
+-- One row per business day and position: what is held on that day. Days are numbered in order.
+-- With constant dollars, a quantity moves against its underlying's price since the sizing day. A listed future keeps
+-- its rank among the monthly contracts. Options are held only on days that have quotes or implied volatilities.
+with positions as (
+    select positions.* exclude (place), symbols.kind, symbols.underlying, symbols.expiry, symbols.multiplier
+    from tailhouse.stg_positions as positions
+    inner join tailhouse.held_symbols as symbols on positions.symbol = symbols.symbol
+),
+
+held_ranks as (
+    select own.symbol, own.root, greatest(count(other.symbol), 1) as rank
+    from tailhouse.futures as own
+    left join tailhouse.futures as other
+        on
+            own.root = other.root and own.expiry >= other.expiry and other.symbol not like '%:%'
+            and other.expiry > (select as_of from tailhouse.settings)
+    where own.symbol in (select underlying from positions where kind = 'future')
+    group by all
+),
+
+listed as (
+    select futures.symbol, futures.root, futures.product, futures.expiry, min(settlements.date) as first_date
+    from futures inner join stg_futures_prices as settlements using (product, expiry)
+    where futures.symbol not like '%:%' and futures.root in (select root from held_ranks)
+    group by all
+),
+
+ranked as (
+    select
+        days.date,
+        listed.*,
+        settlements.settle,
+        row_number() over (partition by days.date, listed.root order by listed.expiry) as rank
+    from days
+    inner join listed on days.date >= listed.first_date and days.date < listed.expiry
+    left join stg_futures_prices as settlements
+        on listed.product = settlements.product and listed.expiry = settlements.expiry and days.date = settlements.date
+),
+
+priced as (
+    select
+        days.*,
+        positions.account,
+        positions.role,
+        positions.kind,
+        positions.symbol as given_symbol,
+        coalesce(ranked.symbol, positions.symbol) as symbol,
+        positions.underlying,
+        positions.quantity,
+        positions.multiplier,
+        ranked.product,
+        coalesce(ranked.expiry, positions.expiry) as expiry,
+        if(positions.kind = 'future', ranked.settle, closes.close) as price
+    from days cross join positions
+    left join held_ranks on positions.kind = 'future' and positions.underlying = held_ranks.symbol
+    left join ranked on days.date = ranked.date and held_ranks.root = ranked.root and held_ranks.rank = ranked.rank
+    asof left join price_steps as closes on positions.underlying = closes.symbol and days.date >= closes.date
+),
+
+sized as (
+    select
+        *,
+        arg_min(price, (date < $sized_on, abs(date - $sized_on))) filter (price > 0)
+            over (partition by account, given_symbol, role) as sizing_price,
+        bool_or(kind = 'option' and quantity <> 0) over (partition by account) as has_options
+    from priced
+)
+
+select
+    * exclude (given_symbol, sizing_price, has_options)
+    replace (quantity * if($constant_dollars and price > 0, sizing_price / price, 1) as quantity)
+from sized
+where
+    not has_options
+    or date in (select date from tailhouse.input.option_quotes union select date from tailhouse.input.implied_vols)
