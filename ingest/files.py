@@ -1,93 +1,116 @@
-"""A CSV or Parquet file as an Arrow table. CSV cells stay text, because guessing their types misreads them."""
+"""Opens a file by its content, whatever its suffix says: text, a workbook or Parquet, plain, gzipped or zipped."""
 
 import codecs
-import csv
 import gzip
 import io
+import re
+import zipfile
 import zlib
-from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-from pyarrow import csv as arrow_csv
 from pyarrow import parquet
 
+from tailhouse.ingest.cells import Cells, Reading, trimmed
+from tailhouse.ingest.delimited import read_delimited
 from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.workbook import read_workbook
 
-SUFFIXES = (".csv", ".csv.gz", ".parquet", ".xlsx")
-
-
-@dataclass
-class Cells:
-    """`first_row` is the number by which a user finds the first row of `rows` in the file."""
-
-    header: list[str]
-    rows: pa.Table
-    first_row: int
+_SUFFIXES = re.compile(r"(\.(csv|tsv|tab|txt|dat|psv|xls[xm]?|ods|parquet|pq|gz|zip))+$", re.IGNORECASE)
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_REMEDY = "Save it as CSV, xlsx or Parquet."
 
 
-def read_cells(path: Path, label: str) -> Cells:
-    name = path.name.lower()
+def stem(name: str) -> str:
+    """The name without the suffixes of data files. BRK.B.csv.gz is BRK.B."""
+    return _SUFFIXES.sub("", name)
+
+
+def is_visible(name: str) -> bool:
+    """Hidden files, office lock files and writers' markers such as _SUCCESS hold no data."""
+    return not name.startswith((".", "~$", "_SUCCESS", "__MACOSX")) and name.lower() not in ("thumbs.db", "desktop.ini")
+
+
+def read_sheets(path: Path, label: str, reading: Reading) -> list[Cells]:
+    """The file's cells: one lot, or one for each sheet of a workbook or member of an archive."""
     try:
-        if name.endswith(".xlsx"):
-            raise InputError(f"{label}: workbooks cannot be read. Save the sheet as CSV.")
-        if name.endswith(".parquet"):
-            return _parquet(path)
-        content = path.read_bytes()
-        return _csv(_as_utf8(gzip.decompress(content) if name.endswith(".gz") else content, label), label)
-    except (OSError, EOFError, zlib.error, csv.Error, pa.ArrowException) as error:
+        return _open(path.read_bytes(), label, path.name, reading)
+    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, pa.ArrowException) as error:
         raise InputError(f"{label} cannot be read: {error}. Check the path, or export the file again.") from None
 
 
-def _parquet(path: Path) -> Cells:
-    with path.open("rb") as file:
-        rows = parquet.ParquetFile(file).read()
-    for n, field in enumerate(rows.schema):
-        if pa.types.is_timestamp(field.type):
-            # The day in the column's own time zone, not in this machine's.
-            local = pc.floor_temporal(pc.local_timestamp(rows[n]), unit="day")
-            rows = rows.set_column(n, field.name, local.cast(pa.date32()))
-    return Cells(rows.column_names, rows, first_row=1)
+def _open(content: bytes, label: str, name: str, reading: Reading) -> list[Cells]:
+    if content.startswith(b"\x1f\x8b") or name.lower().endswith(".gz"):
+        return _open(gzip.decompress(content), label, re.sub(r"(?i)\.gz$", "", name), reading)
+    if content.startswith(b"PAR1") or name.lower().endswith(".parquet"):
+        return [_parquet(content, label, stem(name))]
+    if content.startswith(b"PK\x03\x04"):
+        return _archive(content, label, name, reading)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{label} is an old or password-protected Excel workbook, which cannot be read. {_REMEDY}")
+    content = _as_utf8(content, label, reading)
+    if b"\0" in content or re.match(rb'\s*(%PDF|<[?!]|<html|<table|\[?\s*\{\s*")', content[:100], re.IGNORECASE):
+        raise InputError(f"{label} is not a table that can be read. {_REMEDY}")
+    return [read_delimited(content, label, stem(name))]
 
 
-def _as_utf8(content: bytes, label: str) -> bytes:
-    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+def _archive(content: bytes, label: str, name: str, reading: Reading) -> list[Cells]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = archive.namelist()
+        if "xl/workbook.xml" in members:
+            return read_workbook(content, label, stem(name), reading)
+        if {"mimetype", "[Content_Types].xml", "Index/Document.iwa"} & set(members):
+            raise InputError(f"{label} is a kind of document that cannot be read. {_REMEDY}")
+        paths = [PurePosixPath(member) for member in sorted(members) if not member.endswith("/")]
+        return [
+            cells
+            for path in paths
+            if all(map(is_visible, path.parts))
+            for cells in _open(archive.read(str(path)), f"{label}/{path}", path.name, reading)
+        ]
+
+
+def _parquet(content: bytes, label: str, name: str) -> Cells:
+    rows = parquet.ParquetFile(pa.BufferReader(content)).read()
+    columns = []
+    for chunks in rows.columns:
+        column = chunks.combine_chunks()
+        if pa.types.is_dictionary(column.type):
+            column = column.dictionary_decode()
+        is_text = column.type in (pa.string(), pa.large_string(), pa.string_view(), pa.null())
+        columns.append(trimmed(column.cast(pa.string())) if is_text else column)
+    return Cells(label, name, columns, np.arange(1, len(rows) + 1), header=rows.column_names)
+
+
+def _as_utf8(content: bytes, label: str, reading: Reading) -> bytes:
+    encoding = next((name for marks, name in _MARKS if content.startswith(marks)), "utf-8-sig")
+    if encoding == "utf-8-sig" and content[:40].count(b"\0") > len(content[:40]) // 3:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    elif content.isascii():
+        return content
     try:
-        return content if content.isascii() else content.decode(encoding).encode()
+        return content.decode(encoding).encode()
     except UnicodeDecodeError as error:
         row = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{label}, row {row}: the text is not UTF-8. Save the file as CSV UTF-8.") from None
-
-
-def _csv(content: bytes, label: str) -> Cells:
-    lines = csv.reader(io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline=""))
-    header = next((line for line in lines if any(cell.strip() for cell in line)), None)
-    if header is None:
-        raise InputError(f"{label} is empty. Give it a header row, or remove it.")
-    if len(header) == 1 and any(separator in header[0] for separator in ";\t|"):
-        raise InputError(f"{label}, row {lines.line_num}: the columns are not separated by commas. Save it as CSV.")
-
-    ragged: list[arrow_csv.InvalidRow] = []
-
-    def refuse(row: arrow_csv.InvalidRow) -> str:
-        ragged.append(row)
-        return "error"
-
-    names = [str(n) for n in range(len(header))]
+    page = reading.settings.code_page
     try:
-        rows = arrow_csv.read_csv(
-            pa.BufferReader(content.rstrip() + b"\n"),
-            # Only a single thread knows the number of a bad row.
-            arrow_csv.ReadOptions(column_names=names, skip_rows=lines.line_num - 1, use_threads=False),
-            arrow_csv.ParseOptions(ignore_empty_lines=False, newlines_in_values=True, invalid_row_handler=refuse),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        )
-    except pa.ArrowInvalid:
-        if not ragged:
-            raise
+        text = _western(content) if page == "cp1252" else content.decode(page)
+    except UnicodeDecodeError:
         raise InputError(
-            f"{label}, row {ragged[0].number}: it has {ragged[0].actual_columns} cells, and the header in row "
-            f"{lines.line_num} has {len(header)}. Put quotes around a cell that holds a comma, and remove titles."
+            f"{label}, row {row}: the text is neither Unicode nor {page}. Save it as CSV UTF-8, or set code_page."
         ) from None
-    return Cells(header, rows.slice(1), first_row=lines.line_num + 1)
+    # Western words have few accents in a row.
+    is_garbled = page == "cp1252" and re.search(r"[^\x00-\x7f]{3}", text)
+    message = f"row {row} is not UTF-8, so it was read as {page}. If names look wrong, set code_page."
+    reading.note("code_page", label, message, "warning" if is_garbled else "info")
+    return text.encode()
+
+
+def _western(content: bytes) -> str:
+    """Text pasted from elsewhere can leave a file with both UTF-8 and the Western code page."""
+    text = content.decode("utf-8-sig", errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]+", lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252"), text)

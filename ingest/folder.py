@@ -1,22 +1,25 @@
-"""Loads an input folder into the schema `input`: every table, the settings, and notes on what was left out."""
+"""Loads an input folder into the schema `input`: every table, the settings, and the record of what was left out."""
 
-import difflib
 import secrets
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pyarrow as pa
 
+from tailhouse.ingest.cells import FileRead, Note, Reading, SetAside
+from tailhouse.ingest.discovery import SIMULATED_MARKER, find_files
 from tailhouse.ingest.errors import InputError
-from tailhouse.ingest.files import SUFFIXES
-from tailhouse.ingest.reader import SQL_TYPES, check_rows, read_file
+from tailhouse.ingest.needs import find_needs, needed_subjects
+from tailhouse.ingest.reader import add_dividends, load_table, refuse_faults
 from tailhouse.ingest.settings import Settings, read_settings
-from tailhouse.ingest.tables import TABLES, Table
+from tailhouse.ingest.tables import TABLES
 
-SIMULATED_MARKER = "SIMULATED.txt"
+__all__ = ["SIMULATED_MARKER", "load_folder", "load_positions", "new_run_id"]
+
+_HOLDINGS = ("positions", "products", "contracts", "treasuries")
 
 
 def new_run_id() -> str:
@@ -31,89 +34,72 @@ def load_folder(
     overrides: Mapping[str, Any],
     positions: Sequence[Path] = (),
 ) -> None:
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. Name the one that holds positions and prices.")
-    settings = read_settings(folder, overrides)
-    files, notes = _find_files(folder)
+    reading = Reading(read_settings(folder, overrides))
+    files = load_positions(connection, folder, reading, positions)
+    _load(connection, folder, "prices", files, reading)
+    reading.as_of = reading.settings.as_of or _latest_date(connection)
+    for name in TABLES:
+        if name not in (*_HOLDINGS, "prices"):
+            _load(connection, folder, name, files, reading)
+    add_dividends(connection, reading)
+    if subjects := {row.subject for row in reading.set_aside if row.subject}:
+        needed = needed_subjects(connection, subjects)
+        refuse_faults([row for row in reading.set_aside if row.subject in needed])
+    if (folder / SIMULATED_MARKER).exists():
+        reading.notes.append(
+            Note("simulated_market", "info", "run", "This market is simulated. No price in it is real.")
+        )
+
+    _store_records(connection, "notes", Note, list(dict.fromkeys(reading.notes)))
+    _store_records(connection, "set_aside", SetAside, reading.set_aside)
+    _store_records(connection, "files", FileRead, reading.files)
+    settings = {"run_id": run_id, **reading.settings.model_dump(), "as_of": reading.as_of}
+    _store(connection, "settings", pa.Table.from_pylist([settings]))
+
+
+def load_positions(
+    connection: duckdb.DuckDBPyConnection, folder: Path, reading: Reading, positions: Sequence[Path] = ()
+) -> dict[str, dict[str, Path]]:
+    """Load what is held, its terms, and what it needs. Returns the files of every table."""
+    files = find_files(folder, reading, has_positions=bool(positions))
     if positions:
         files["positions"] = {str(path): path for path in positions}
-    for table in TABLES.values():
-        if table.required and not files[table.name]:
-            raise InputError(
-                f"{folder} has no {table.name}. Add {table.name}.csv, {table.name}.parquet or a folder "
-                f"{table.name}/ of such files. `tailhouse init DIR` writes an example."
-            )
-        notes += load_table(connection, table, files[table.name])
-    if (folder / SIMULATED_MARKER).exists():
-        notes.append(("simulated_market", "info", "run", "This market is simulated. No price in it is real."))
+    for name in _HOLDINGS:
+        _load(connection, folder, name, files, reading)
+    _store(connection, "needs", find_needs(connection))
+    return files
 
-    connection.execute(
-        "create or replace table input.notes (check_name text, severity text, subject text, message text)"
+
+def _load(
+    connection: duckdb.DuckDBPyConnection, folder: Path, name: str, files: dict[str, dict[str, Path]], reading: Reading
+) -> None:
+    if TABLES[name].required and not files[name]:
+        unread = "".join(f"\n{note.message}" for note in reading.notes if note.check_name == "ignored_file")
+        raise InputError(
+            f"{folder} has no {name}. Add {name}.csv, {name}.parquet or a folder {name}/ of such files. "
+            f"`tailhouse init DIR` writes an example.{unread}"
+        )
+    load_table(connection, TABLES[name], files[name], reading)
+
+
+def _latest_date(connection: duckdb.DuckDBPyConnection) -> date:
+    latest: date = connection.execute("select max(date) from input.prices").fetchall()[0][0]
+    # The same limits hold for a date that comes from the data.
+    try:
+        Settings(as_of=latest)
+    except ValueError:
+        raise InputError(f"The latest date in prices is {latest}. Mend it, or give --as-of.") from None
+    return latest
+
+
+def _store_records(connection: duckdb.DuckDBPyConnection, name: str, record: type, rows: Sequence[Any]) -> None:
+    schema = pa.schema(
+        {field: pa.int64() if kind is int else pa.string() for field, kind in record.__annotations__.items()}
     )
-    if notes:
-        connection.executemany("insert into input.notes values (?, ?, ?, ?)", notes)
-    _store_settings(connection, settings, run_id)
+    _store(connection, name, pa.Table.from_pylist([row._asdict() for row in rows], schema))
 
 
-def load_table(connection: duckdb.DuckDBPyConnection, table: Table, files: Mapping[str, Path]) -> list[tuple[str, ...]]:
-    """Make `input.<table>` from files, each under the label that messages give it. Returns notes."""
-    columns = ", ".join(f'"{column.name}" {SQL_TYPES.get(column.kind, "text")}' for column in table.columns)
-    connection.execute("create schema if not exists input")
-    connection.execute(f"create or replace table input.{table.name} ({columns}, source_file text, source_row bigint)")
-    notes: list[tuple[str, ...]] = []
-    for label, path in files.items():
-        if ignored := read_file(connection, table, path, label):
-            # An ignored column of positions may hold a sign or a currency.
-            severity = "warning" if table.name == "positions" else "info"
-            notes.append(("ignored_columns", severity, label, f"{label}: not read: {', '.join(ignored)}."))
-    check_rows(connection, table)
-    if table.required and not connection.execute(f"select 1 from input.{table.name} limit 1").fetchall():
-        raise InputError(f"{', '.join(files)}: there are no rows of {table.name}. Add some under the header.")
-    return notes
-
-
-def _find_files(folder: Path) -> tuple[dict[str, dict[str, Path]], list[tuple[str, ...]]]:
-    """The files of each table by label, and a note on each data file that belongs to none."""
-    files: dict[str, dict[str, Path]] = {name: {} for name in TABLES}
-    notes: list[tuple[str, ...]] = []
-    for entry in filter(_is_visible, sorted(folder.iterdir())):
-        suffix = next((suffix for suffix in SUFFIXES if entry.name.lower().endswith(suffix)), "")
-        name = entry.name.lower().removesuffix(suffix)
-        if name in TABLES and entry.is_dir():
-            for path in sorted(entry.rglob("*")):
-                relative = path.relative_to(folder)
-                if not path.is_dir() and all(_is_visible(Path(part)) for part in relative.parts):
-                    if not path.name.lower().endswith(SUFFIXES):
-                        raise InputError(f"{relative} is not CSV or Parquet. Convert it, or move it out of {name}/.")
-                    files[name][relative.as_posix()] = path
-        elif name in TABLES and suffix:
-            if twins := [label for label in files[name] if "/" not in label]:
-                raise InputError(f"{twins[0]} and {entry.name} are both {name}. Keep one, or put both in {name}/.")
-            files[name][entry.name] = entry
-        elif suffix or entry.is_dir():
-            nearest = difflib.get_close_matches(name, TABLES, n=1, cutoff=0.75)
-            if nearest:
-                advice = f"If it holds {nearest[0]}, rename it or move it into {nearest[0]}/."
-                notes.append(("ignored_file", "warning", entry.name, f"{entry.name} was not read. {advice}"))
-            elif suffix:
-                notes.append(("ignored_file", "info", entry.name, f"{entry.name} was not read."))
-    return files, notes
-
-
-def _is_visible(path: Path) -> bool:
-    """Hidden files, office lock files and writers' markers such as _SUCCESS hold no data."""
-    return not path.name.startswith((".", "~$", "_SUCCESS"))
-
-
-def _store_settings(connection: duckdb.DuckDBPyConnection, settings: Settings, run_id: str) -> None:
-    values = {"run_id": run_id, **settings.model_dump()}
-    if settings.as_of is None:
-        values["as_of"] = connection.execute("select max(date) from input.prices").fetchall()[0][0]
-        # The same limits hold for a date that comes from the data.
-        try:
-            Settings(as_of=values["as_of"])
-        except ValueError:
-            raise InputError(f"The latest date in prices is {values['as_of']}. Mend it, or give --as-of.") from None
-    connection.register("chosen", pa.Table.from_pylist([values]))
-    connection.execute("create or replace table input.settings as select * from chosen")
-    connection.unregister("chosen")
+def _store(connection: duckdb.DuckDBPyConnection, name: str, rows: pa.Table) -> None:
+    connection.register("stored", rows)
+    connection.execute(f"create or replace table input.{name} as from stored")
+    connection.unregister("stored")

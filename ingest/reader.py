@@ -1,7 +1,6 @@
-"""Converts one file's cells to an input table's types, and refuses the first cell that does not fit."""
+"""Reads files into one input table: finds each file's layout, converts its cells, and accounts for every row."""
 
-import math
-import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import duckdb
@@ -9,130 +8,119 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tailhouse.ingest import symbols
+from tailhouse.ingest import sections, values
+from tailhouse.ingest.cells import Cells, FileRead, Frame, Reading, SetAside
 from tailhouse.ingest.errors import InputError
-from tailhouse.ingest.files import Cells, read_cells
+from tailhouse.ingest.files import read_sheets
+from tailhouse.ingest.headers import word
+from tailhouse.ingest.layouts import statement
 from tailhouse.ingest.tables import ROW_RULES, Column, Table
 
-SQL_TYPES = {"date": "date", "number": "double"}
-_ADVICE = {
-    "date": "a date. Write it as 2024-01-31",
-    "number": "a number{range}. Write it plainly, as -1234.5",
-    "choice": "one of {choices}",
-    "tenor": "a tenor. Write ON, 1W, 3M or 5Y, or a future's start date",
-}
+_SQL_TYPES = {"date": "date", "number": "double"}
 
 
-def read_file(connection: duckdb.DuckDBPyConnection, table: Table, path: Path, label: str) -> list[str]:
-    """Append the file's rows to `input.<table>`, with their file and row. Returns the columns it ignored."""
-    cells = read_cells(path, label)
-    places = _match_header(table, cells.header, label)
-    given = [column for column in table.columns if column.name in places]
-    arrays = {column.name: _prepare(column, cells, places[column.name], label) for column in given}
-    numbers = pa.array(np.arange(cells.first_row, cells.first_row + len(cells.rows)))
-    connection.register("cells", pa.table({**arrays, "source_row": numbers}))
+def load_table(
+    connection: duckdb.DuckDBPyConnection, table: Table, files: Mapping[str, Path], reading: Reading
+) -> None:
+    """Make `input.<table>` from files, each under the label that messages give it."""
+    columns = ", ".join(f'"{column.name}" {_SQL_TYPES.get(column.kind, "text")}' for column in table.columns)
+    connection.execute("create schema if not exists input")
+    connection.execute(f"create or replace table input.{table.name} ({columns}, source_file text, source_row bigint)")
+    reading.table = table.name
+    for label, path in files.items():
+        for cells in _sheets_of(table, path, label, reading):
+            rows, layouts = 0, dict[str, None]()
+            for layout, section in sections.split(table.name, cells, reading):
+                rows += _insert(connection, table, layout.shape(section, reading), section, reading)
+                layouts[layout.name] = None
+            reading.files.append(FileRead(table.name, cells.label, " and ".join(layouts), rows))
+    _check_rows(connection, table, reading)
+    if table.required and not connection.execute(f"select 1 from input.{table.name} limit 1").fetchall():
+        refuse_faults([row for row in reading.set_aside if row.input_table == table.name])
+        raise InputError(f"{', '.join(files)}: there are no rows of {table.name}. Add some under the header.")
+
+
+def refuse_faults(rows: list[SetAside]) -> None:
+    if faults := [row for row in rows if row.subject]:
+        first = min(faults, key=lambda row: (row.source_file, row.source_row))
+        more = f" {len(faults) - 1} more rows have such faults." if len(faults) > 1 else ""
+        raise InputError(f"{first.source_file}, row {first.source_row}: {first.reason}{more}")
+
+
+def _sheets_of(table: Table, path: Path, label: str, reading: Reading) -> list[Cells]:
+    """Of several sheets, the one named for the table, or else all that have its header."""
+    sheets = read_sheets(path, label, reading)
+    if not sheets:
+        raise InputError(f"{label} is empty. Give it a header row, or remove it.")
+    if table.name == "positions":
+        sheets = [
+            statement.open_positions(cells, reading) if statement.is_statement(cells) else cells for cells in sheets
+        ]
+    if len(sheets) == 1 or not sheets[0].label.startswith(f"{label}, sheet"):
+        return sheets
+    fitting = [cells for cells in sheets if sections.find_header(table.name, cells)] or sheets[:1]
+    chosen = [cells for cells in fitting if word(cells.label) == word(f"{label}, sheet {table.name}")] or fitting
+    for cells in sheets:
+        if not any(cells is other for other in chosen):
+            reading.note("ignored_sheet", cells.label, f"not read. If it holds {table.name}, save it apart.", "warning")
+    if len(chosen) > 1 and not table.subject:
+        reading.note("several_sheets", label, f"the rows of {len(chosen)} sheets were all read.", "warning")
+    return chosen
+
+
+def _insert(connection: duckdb.DuckDBPyConnection, table: Table, frame: Frame, cells: Cells, reading: Reading) -> int:
+    """Returns the number of rows. A bad row of market data is set aside, and any other is refused."""
+    cells = cells.behind(frame)
+    given = [column for column in table.columns if column.name in frame]
+    converted, faults = {}, dict[int, Column]()
+    for column in given:
+        converted[column.name], bad = values.convert(column, frame[column.name], cells, reading)
+        faults = dict.fromkeys(bad.tolist(), column) | faults
+    for place, column in sorted(faults.items()):
+        number, reason = frame["source_row"][place].as_py(), values.explain(column, frame[column.name][place].as_py())
+        if (subject := converted[table.subject][place].as_py() if table.subject else None) is None:
+            raise InputError(f"{cells.label}, row {number}: {reason}")
+        reading.set_aside.append(SetAside(table.name, cells.label, number, subject, reason))
+
+    rows = pa.table({**converted, "source_row": frame["source_row"]})
+    if faults:
+        rows = rows.filter(~np.isin(np.arange(len(rows)), list(faults)))
+    _append(connection, table.name, rows, cells.label)
+    if "dividend" in frame:
+        amounts = values.convert(Column("dividend", "number", least=0, most=1e9), frame["dividend"], cells, reading)[0]
+        paid = pa.table({**converted, "amount": amounts, "source_row": frame["source_row"]})
+        paid = paid.select(["date", "symbol", "amount", "source_row"]).filter(pc.field("amount") > 0).drop_null()
+        reading.dividends.append((cells.label, paid))
+    return len(rows)
+
+
+def add_dividends(connection: duckdb.DuckDBPyConnection, reading: Reading) -> None:
+    """Add the dividends that came with price histories, for symbols that have none in corporate_actions."""
+    for label, paid in reading.dividends:
+        known = connection.execute("select distinct symbol from input.corporate_actions where kind = 'dividend'")
+        paid = paid.filter(~pc.field("symbol").isin(pa.array([symbol for (symbol,) in known.fetchall()], pa.string())))
+        paid = paid.rename_columns({"date": "ex_date"}).append_column("kind", pa.repeat("dividend", len(paid)))
+        _append(connection, "corporate_actions", paid, label)
+
+
+def _append(connection: duckdb.DuckDBPyConnection, name: str, rows: pa.Table, label: str) -> None:
+    connection.register("cells", rows)
     try:
-        _insert(connection, table, given, {name: array.type for name, array in arrays.items()}, label)
+        connection.execute(f"insert into input.{name} by name select *, ? as source_file from cells", [label])
     finally:
         connection.unregister("cells")
-    return [name for n, name in enumerate(cells.header) if n not in places.values() and name.strip()]
 
 
-def _match_header(table: Table, header: list[str], label: str) -> dict[str, int]:
-    names = [re.sub(r"[\s_-]+", "_", name.strip().lower()) for name in header]
-    for column in table.columns:
-        if names.count(column.name) > 1:
-            raise InputError(f"{label}: the header has two columns named {column.name}. Remove one.")
-    if missing := [column.name for column in table.columns if column.required and column.name not in names]:
-        raise InputError(
-            f"{label}: the header lacks {', '.join(missing)}. It has {', '.join(header[:20])}. "
-            f"Name the columns of {table.name}: {', '.join(c.name for c in table.columns if c.required)}."
-        )
-    return {column.name: names.index(column.name) for column in table.columns if column.name in names}
-
-
-def _prepare(column: Column, cells: Cells, place: int, label: str) -> pa.Array:
-    """Numbers and dates that the file has typed stay as they are. All else is trimmed text, blank as NULL."""
-    array = cells.rows[place].combine_chunks()
-    if (column.kind, array.type) in (("number", pa.float64()), ("number", pa.int64()), ("date", pa.date32())):
-        return array
-    try:
-        text = pc.utf8_trim_whitespace(array.cast(pa.string()))
-    except pa.ArrowException:
-        raise InputError(f"{label}: {column.name} holds {array.type}. Store it as text, numbers or dates.") from None
-    text = pc.if_else(pc.equal(text, ""), None, text)
-    if column.kind != "symbol":
-        return text
-    coded = text.dictionary_encode()
-    return pa.array(map(symbols.canonical, coded.dictionary.to_pylist()), pa.string()).take(coded.indices)
-
-
-def _converted(column: Column, arrow_type: pa.DataType) -> str:
-    """SQL for the cell's value, which is NULL where the cell is not of the column's kind."""
-    cell = f'"{column.name}"'
-    if column.kind == "date" and arrow_type != pa.date32():
-        return rf"try_cast(regexp_extract({cell}, '^(\d{{4}}[-/]\d\d?[-/]\d\d?)($|[ T])', 1) as date)"
-    if column.kind == "number":
-        number = f"try_cast({cell} as double)"
-        if math.isinf(column.most):
-            return number
-        return f"if({number} between {column.least} and {column.most}, {number}, null)"
-    if column.kind == "choice":
-        cases = " ".join(f"when '{choice.lower()}' then '{choice}'" for choice in column.choices)
-        return f"case replace(lower({cell}), ' ', '_') {cases} end"
-    if column.kind == "tenor":
-        length = rf"regexp_full_match(upper({cell}), 'ON|[1-9]\d?[DWMY]')"
-        return f"if({length}, upper({cell}), {_converted(Column(column.name, 'date'), arrow_type)}::varchar)"
-    return f"lower({cell})" if column.kind == "name" else cell
-
-
-def _insert(
-    connection: duckdb.DuckDBPyConnection,
-    table: Table,
-    given: list[Column],
-    types: dict[str, pa.DataType],
-    label: str,
-) -> None:
-    values = {column.name: _converted(column, types[column.name]) for column in given}
-    filled = " or ".join(f'"{name}" is not null' for name in values)
-    faults = []
-    for column in given:
-        blank = f'"{column.name}" is null'
-        if column.kind == "number" and column.may_be_blank:
-            # Data frames write a missing number as NaN.
-            blank += f' or isnan(try_cast("{column.name}" as double))'
-            values[column.name] = f"if({blank}, null, {values[column.name]})"
-        allowed = f"coalesce({blank}, false)" if column.may_be_blank else "false"
-        faults.append(f"min(source_row) filter ({values[column.name]} is null and not {allowed})")
-
-    first_faults = connection.execute(f"select {', '.join(faults)} from cells where {filled}").fetchall()[0]
-    if bad := [(row, n) for n, row in enumerate(first_faults) if row is not None]:
-        row, n = min(bad)
-        cell = connection.execute(f'select "{given[n].name}" from cells where source_row = ?', [row]).fetchall()[0][0]
-        raise InputError(f"{label}, row {row}: {_explain(given[n], cell)}")
-
-    selected = ", ".join(f'{value} as "{name}"' for name, value in values.items())
-    connection.execute(
-        f"insert into input.{table.name} by name select {selected}, ? as source_file, source_row "
-        f"from cells where {filled}",
-        [label],
-    )
-
-
-def _explain(column: Column, cell: object) -> str:
-    if cell is None:
-        return f"{column.name} is blank. Fill it in, or remove the row."
-    limits = f" from {column.least:g} to {column.most:g}" if math.isfinite(column.most) else ""
-    advice = _ADVICE[column.kind].format(range=limits, choices=", ".join(column.choices))
-    return f'{column.name} is "{str(cell)[:60]}", which is not {advice}.'
-
-
-def check_rows(connection: duckdb.DuckDBPyConnection, table: Table) -> None:
-    """Refuse a row whose cells contradict each other, or another row with its key."""
-    source = f"select source_file || ', row ' || source_row from input.{table.name}"
-    for name, condition, message in ROW_RULES:
-        if name == table.name and (found := connection.execute(f"{source} where {condition} limit 1").fetchall()):
-            raise InputError(f"{found[0][0]}: {message}")
+def _check_rows(connection: duckdb.DuckDBPyConnection, table: Table, reading: Reading) -> None:
+    """Deal with a row whose cells contradict each other, and refuse one that contradicts another with its key."""
+    for condition, message in (rule[1:] for rule in ROW_RULES if rule[0] == table.name):
+        returning = f"returning source_file, source_row, {table.subject or 'null'}"
+        for file, row, subject in connection.execute(
+            f"delete from input.{table.name} where {condition} {returning}"
+        ).fetchall():
+            if subject is None:
+                raise InputError(f"{file}, row {row}: {message}")
+            reading.set_aside.append(SetAside(table.name, file, row, subject, message))
     if table.key:
         key = ", ".join(f'"{name}"' for name in table.key)
         cells = ", ".join(f'"{column.name}"' for column in table.columns)

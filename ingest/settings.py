@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from tailhouse.ingest.errors import InputError
 
@@ -34,6 +34,10 @@ class Settings(BaseModel):
     seed: int = _setting(1, "Seed of every random draw", ge=0, lt=2**63)
     confidence: float = _setting(0.99, "Level of `var` and `es`", ge=0.9, lt=1)
 
+    date_order: Literal["auto", "dmy", "mdy"] = _setting("auto", "Of dates like 01/02/2024, if a file leaves it open")
+    decimal_mark: Literal["auto", "point", "comma"] = _setting("auto", "Of numbers like 1.200, likewise")
+    code_page: str = _setting("cp1252", "The encoding of text that is not Unicode")
+
     stale_days: int = _setting(5, "Business days without a price that make a position unpriced", ge=1, le=250)
     calibration_days: int = _setting(2520, "Returns on which a marginal is fitted", ge=180, le=10_000)
     min_returns: int = _setting(180, "Fewest returns for a marginal of its own, and shortest copula", ge=50)
@@ -53,6 +57,10 @@ class Settings(BaseModel):
     overnight_share: float = _setting(0.3, "Share of a day's variance before the open", ge=0, le=1)
     min_overnight_share: float = _setting(0.2, "Opens that carry less of the variance are stale", ge=0, le=1)
     suspect_return: float = _setting(0.4, "A daily log return beyond this is a warning", gt=0)
+    spike_return: float = _setting(0.25, "So is one beyond this that the next day undoes", gt=0)
+    split_tolerance: float = _setting(0.04, "A lone jump this near a split's ratio looks like one", ge=0, le=0.2)
+    adjustment_step: float = _setting(0.1, "A jump this large in `adj_close` but not `close` is a warning", gt=0)
+    repeated_days: int = _setting(5, "So are this many unchanged closes in a row", ge=1)
 
     flat_rate: float = _setting(0.04, "Continuous rate where no curve is given", ge=-0.1, le=0.5)
     curve_decay: float = _setting(0.73, "Annual decay of the Nelson-Siegel curve", ge=0.05, le=5)
@@ -119,6 +127,15 @@ class Settings(BaseModel):
     )
     stressed_vix: float = _setting(30.0, "A day on which VIX closes at or above this is stressed", ge=0)
     min_stressed_days: int = _setting(5, "Fewest stressed days with quotes that calibrate a grid's cell", ge=1)
+
+    @field_validator("code_page")
+    @classmethod
+    def _is_an_encoding(cls, name: str) -> str:
+        try:
+            "a".encode(name)
+        except LookupError:
+            raise ValueError("name one such as cp1250") from None
+        return name
 
     @model_validator(mode="after")
     def _bounds_are_in_order(self) -> Self:

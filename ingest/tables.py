@@ -22,12 +22,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Two rows with the same `key` are refused, unless they are the same throughout."""
+    """Two rows with the same `key` are refused, unless they are the same throughout.
+
+    A table of market data has a `subject`, the column that says whose row it is. A bad row there stops a run only
+    if someone holds its subject.
+    """
 
     name: str
     columns: tuple[Column, ...]
     required: bool = False
     key: tuple[str, ...] = ()
+    subject: str | None = None
 
 
 def _optional(name: str, kind: Kind = "number", least: float = -math.inf, most: float = math.inf) -> Column:
@@ -68,6 +73,7 @@ _TABLES = (
         "prices",
         (_DATE, _SYMBOL, _observed("close"), _optional("open"), _optional("adj_close"), _optional("volume")),
         required=True,
+        subject="symbol",
     ),
     Table(
         "option_quotes",
@@ -80,6 +86,7 @@ _TABLES = (
             _optional("open_interest"),
             _optional("underlying_price"),
         ),
+        subject="symbol",
     ),
     Table(
         "corporate_actions",
@@ -90,6 +97,7 @@ _TABLES = (
             Column("amount", "number", least=0, most=1e9),
             _optional("declared", "date"),
         ),
+        subject="symbol",
     ),
     Table(
         "price_edits",
@@ -98,13 +106,14 @@ _TABLES = (
             _SYMBOL,
             _choice("action", "replace", "drop", "drop_return"),
             _optional("close", least=_TINY, most=1e12),
-            Column("reason", "text", may_be_blank=True),
+            _optional("reason", "text"),
         ),
         key=("date", "symbol", "action"),
     ),
     Table(
         "futures_prices",
         (_DATE, Column("product", "symbol"), Column("expiry", "date"), _observed("settle", -1e12, 1e12)),
+        subject="product",
     ),
     Table(
         "contracts",
@@ -157,6 +166,7 @@ _TABLES = (
             Column("delta", "number", least=0.01, most=0.99),
             _observed("vol", 0, 8),
         ),
+        subject="symbol",
     ),
     Table(
         "accounts",
@@ -285,5 +295,10 @@ ROW_RULES = (
         "a future's tenor is its start date, and any other tenor is a length such as 3M.",
     ),
     ("treasuries", "issued >= maturity", "it matures before it is issued. Check both dates."),
+    (
+        "treasuries",
+        "coupon_pct > 0 and coupon_pct < 0.125",
+        "the coupon is below any Treasury's, and looks like a fraction. Write 4.25 for 4.25%.",
+    ),
     ("treasury_yields", "tenor like '%-%'", "the tenor is a date. Write a length such as 3M or 10Y."),
 )

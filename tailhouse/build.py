@@ -9,33 +9,33 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import duckdb
 
 from tailhouse import dbt_project
-from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.errors import BuildError, InputError
 from tailhouse.store import DATABASE
 
 PROJECT = Path(dbt_project.__file__).parent
 # The step under way, the steps done, and the steps in all.
 Progress = Callable[[str, int, int], None]
+DATA_DOCS = "data_docs"
+_EVERYTHING = ("resource_type:model", "resource_type:seed", "tag:production")
 
 
-class BuildError(Exception):
-    """The build failed on input that passed every check."""
+def build(folder: Path, progress: Progress, select: Sequence[str] = _EVERYTHING, data_docs: bool = False) -> None:
+    """Build the models in the folder's database. Keeps dbt's manifest, and drops its other working files.
 
-
-def build(folder: Path, progress: Progress) -> None:
-    """Build every model in the folder's database. Keeps dbt's manifest, and drops its other working files."""
+    With `data_docs`, the gate also writes Great Expectations' pages into the folder.
+    """
     command = [
         *(sys.executable, "-P", "-c", "from dbt.cli.main import cli; cli()", "build"),
         *("--project-dir", str(PROJECT), "--profiles-dir", str(PROJECT), "--target", "loaded"),
         *("--target-path", str(folder.resolve() / "target"), "--log-path", "logs"),
         *("--log-format", "json", "--log-level-file", "none", "--no-version-check", "--fail-fast"),
-        *("--select", "resource_type:model", "resource_type:seed", "tag:production"),
-        *("--indirect-selection", "empty"),
+        *("--select", *select, "--indirect-selection", "empty"),
     ]
     # A user's own dbt settings, such as DBT_TARGET, are meant for another project.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
@@ -43,6 +43,7 @@ def build(folder: Path, progress: Progress) -> None:
         "DO_NOT_TRACK": "1",
         "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
         "PYTHONIOENCODING": "utf-8",
+        "TAILHOUSE_DATA_DOCS": DATA_DOCS if data_docs else "",
     }
     with subprocess.Popen(
         command,

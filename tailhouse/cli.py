@@ -5,14 +5,14 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from tailhouse import api, store
-from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.errors import BuildError, InputError
 from tailhouse.output import Format, print_rows, printable
 
 FAILED, UNUSABLE, INCOMPLETE = 1, 2, 3
@@ -27,39 +27,29 @@ app = typer.Typer(
 Warehouse = Annotated[Path, typer.Option(metavar="DIR", help="Where runs are kept.")]
 Style = Annotated[Format, typer.Option("--format", help="How rows are printed.")]
 Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a setting.")]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of input tables.")]
+AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="The day to margin, as 2024-01-31.")]
+Positions = Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Replace the folder's positions.")]
 DEFAULT_WAREHOUSE = Path("warehouse")
 
 
 @app.command()
 def run(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of input tables.")],
-    as_of: Annotated[str | None, typer.Option(metavar="DATE", help="The day to margin, as 2024-01-31.")] = None,
-    positions: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Replace the folder's positions.")
-    ] = None,
+    folder: Folder,
+    as_of: AsOf = None,
+    positions: Positions = None,
     assignments: Assignments = None,
     warehouse: Warehouse = DEFAULT_WAREHOUSE,
     style: Style = Format.TABLE,
 ) -> None:
     """Margin the accounts in a folder, and publish the run."""
     from tailhouse import summary
-    from tailhouse.build import BuildError
-    from tailhouse.ingest.settings import parse_assignment
 
-    settings = dict(map(parse_assignment, assignments or []))
-    try:
-        with _progress() as progress:
-            database = api.run(
-                folder,
-                warehouse=warehouse,
-                as_of=as_of,
-                positions=positions or (),
-                settings=settings,
-                progress=progress,
-            ).path
-    except BuildError as error:
-        _say(f"error: The build failed, and nothing was published.\n{error}")
-        raise typer.Exit(FAILED) from None
+    settings = _settings(assignments, as_of)
+    with _progress() as progress:
+        database = api.run(
+            folder, warehouse=warehouse, positions=positions or (), settings=settings, progress=progress
+        ).path
     for line in summary.findings(database):
         _say(line)
     summary.print_margin(database, style)
@@ -96,21 +86,43 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or em
 def read(
     table: Annotated[str, typer.Argument(metavar="TABLE", help="An input table, such as positions.")],
     file: Annotated[Path, typer.Argument(metavar="FILE")],
+    as_of: AsOf = None,
+    assignments: Assignments = None,
     style: Style = Format.TABLE,
 ) -> None:
-    """Print one input file as it was understood."""
-    import duckdb
+    """Print one input file as it was understood, and the rows that were set aside."""
+    from tailhouse.preview import preview
 
-    from tailhouse.ingest.folder import load_table
-    from tailhouse.ingest.tables import TABLES
+    preview(table, file, _settings(assignments, as_of), style, _say)
 
-    if table not in TABLES:
-        raise InputError(f"There is no input table {table}. The tables are {', '.join(TABLES)}.")
-    with duckdb.connect() as connection:
-        for note in load_table(connection, TABLES[table], {file.name: file}):
-            _say(note[-1])
-        result = connection.execute(f"select * exclude (source_file, source_row) from input.{table}")
-        print_rows([column[0] for column in result.description], result.fetchall(), style)
+
+@app.command()
+def check(
+    folder: Folder,
+    as_of: AsOf = None,
+    positions: Positions = None,
+    assignments: Assignments = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the report and Data Docs go.")] = Path("quality"),
+    style: Style = Format.TABLE,
+) -> None:
+    """Check a folder's data, and write a report on its quality. Nothing is margined."""
+    from tailhouse import quality
+
+    with _progress() as progress:
+        findings = quality.check(folder, _settings(assignments, as_of), positions or (), out, progress)
+    quality.print_findings(findings, style)
+    _say(f"The report is {out / quality.REPORT}, and the Data Docs are {out / quality.DATA_DOCS / 'index.html'}.")
+    severities = {finding["severity"] for finding in findings}
+    raise typer.Exit(UNUSABLE if "fatal" in severities else INCOMPLETE if "error" in severities else 0)
+
+
+@app.command()
+def fetch(folder: Folder, positions: Positions = None) -> None:
+    """Download from Yahoo the histories, dividends, splits and chains that a folder's positions need."""
+    from tailhouse.ingest.fetch import fetch_market
+
+    if not fetch_market(folder, positions or (), _say):
+        raise typer.Exit(INCOMPLETE)
 
 
 @app.command()
@@ -129,6 +141,12 @@ def sql(
                 print_rows(result.columns, result.fetchall(), style)
     except duckdb.Error as error:
         raise InputError(str(error)) from None
+
+
+def _settings(assignments: list[str] | None, as_of: str | None = None) -> dict[str, Any]:
+    from tailhouse.ingest.settings import parse_assignment
+
+    return dict(map(parse_assignment, assignments or [])) | ({"as_of": as_of} if as_of else {})
 
 
 def _say(message: str) -> None:
@@ -154,3 +172,6 @@ def main() -> None:
     except (InputError, OSError) as error:
         _say(f"error: {error}")
         sys.exit(UNUSABLE)
+    except BuildError as error:
+        _say(f"error: The build failed, and nothing was published.\n{error}")
+        sys.exit(FAILED)

@@ -1,0 +1,119 @@
+"""A file's cells before they have a meaning, and the record of how they were given one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.settings import Settings
+
+Row = list[str]
+# Columns under an input table's names, with `source_row`.
+Frame = dict[str, pa.Array]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Columns of trimmed text, blank as NULL. Only Parquet's have types, and come with their `header`.
+
+    `label` is what messages call the file, `name` what may stand for its symbol or account, and `numbers` the rows
+    at which a user finds the cells. `title` holds the rows above the header. `writes_points` and `date_order` are
+    what the kind of file implies where its cells do not settle the matter.
+    """
+
+    label: str
+    name: str
+    columns: list[pa.Array]
+    numbers: npt.NDArray[np.int64]
+    header: Row = field(default_factory=list)
+    title: list[Row] = field(default_factory=list)
+    writes_points: bool = True
+    date_order: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def take(self, places: slice | Sequence[int] | npt.NDArray[Any]) -> Self:
+        if isinstance(places, slice):
+            return replace(self, columns=[column[places] for column in self.columns], numbers=self.numbers[places])
+        chosen = np.asarray(places, np.int64)
+        return replace(self, columns=[column.take(chosen) for column in self.columns], numbers=self.numbers[chosen])
+
+    def rows(self) -> list[Row]:
+        columns = [["" if cell is None else str(cell) for cell in column.to_pylist()] for column in self.columns]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    def behind(self, frame: Frame) -> Self:
+        """These cells as the context of a frame made from them, with the frame's row numbers."""
+        return replace(self, numbers=frame["source_row"].to_numpy())
+
+    def error(self, place: int, message: str) -> InputError:
+        return InputError(f"{self.label}, row {self.numbers[place]}: {message}")
+
+
+def trimmed(column: pa.Array) -> pa.Array:
+    text = pc.utf8_trim(column, " \t\r\n\xa0\u200b\u202f\ufeff")
+    is_blank = pc.equal(text, "")
+    return pc.if_else(is_blank, None, text) if pc.any(is_blank).as_py() else text
+
+
+def text_columns(rows: Sequence[Row], width: int = 0) -> list[pa.Array]:
+    width = max([width, *map(len, rows)])
+    return [trimmed(pa.array([row[n] if n < len(row) else "" for row in rows], pa.string())) for n in range(width)]
+
+
+def map_distinct(column: pa.Array, convert: Callable[[Any], Any], result: pa.DataType) -> pa.Array:
+    """Calls `convert` once for each distinct value. A column of millions of dates or symbols has few."""
+    coded = column.dictionary_encode()
+    return pa.array([convert(value) for value in coded.dictionary.to_pylist()], result).take(coded.indices)
+
+
+class Note(NamedTuple):
+    check_name: str
+    severity: str
+    subject: str
+    message: str
+
+
+class SetAside(NamedTuple):
+    """A row that was not read. Only a row of market data with a bad cell has a `subject`."""
+
+    input_table: str
+    source_file: str
+    source_row: int
+    subject: str | None
+    reason: str
+
+
+class FileRead(NamedTuple):
+    input_table: str
+    source_file: str
+    layout: str
+    rows_read: int
+
+
+@dataclass
+class Reading:
+    """What reading needs to know, and everything that it assumed or left out. `table` is the one being read."""
+
+    settings: Settings = field(default_factory=Settings)
+    as_of: date | None = None
+    table: str = ""
+    notes: list[Note] = field(default_factory=list)
+    set_aside: list[SetAside] = field(default_factory=list)
+    files: list[FileRead] = field(default_factory=list)
+    named_accounts: dict[str, str] = field(default_factory=dict)
+    dividends: list[tuple[str, pa.Table]] = field(default_factory=list)
+
+    def note(self, check: str, label: str, message: str, severity: Literal["warning", "info"] = "info") -> None:
+        if (note := Note(check, severity, label, f"{label}: {message}")) not in self.notes[-20:]:
+            self.notes.append(note)
+
+    def skip(self, cells: Cells, place: int, reason: str, subject: str | None = None) -> None:
+        self.set_aside.append(SetAside(self.table, cells.label, int(cells.numbers[place]), subject, reason))

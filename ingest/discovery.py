@@ -1,0 +1,92 @@
+"""Decides which table each file of an input folder holds: by its name, or failing that by its content."""
+
+import difflib
+from pathlib import Path
+
+from tailhouse.ingest.cells import Reading
+from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.files import is_visible, read_sheets, stem
+from tailhouse.ingest.headers import word
+from tailhouse.ingest.layouts.catalog import LAYOUTS
+from tailhouse.ingest.layouts.statement import is_statement
+from tailhouse.ingest.sections import find_header
+from tailhouse.ingest.settings import FILE_NAME
+from tailhouse.ingest.tables import TABLES
+
+SIMULATED_MARKER = "SIMULATED.txt"
+_NAMES = {word(name): name for name in TABLES}
+# A header of one or two columns, such as that of accounts, says too little. Prices come last, being the least exacting.
+_RECOGNISED = sorted(
+    dict.fromkeys(
+        layout.table for layout in LAYOUTS if sum(column.required for column in TABLES[layout.table].columns) > 2
+    ),
+    key=lambda name: name == "prices",
+)
+# Market data from many files makes one table. A second file of positions or terms is more likely an old copy.
+_ADDING_UP = ("prices", "option_quotes", "futures_prices", "treasury_yields", "implied_vols", "rates")
+# A list of trades has symbols and quantities too.
+_OF_TRADES = {"action", "transcode", "transactiontype", "activity", "commission", "feescomm", "tradeprice"}
+
+
+def find_files(folder: Path, reading: Reading, has_positions: bool = False) -> dict[str, dict[str, Path]]:
+    """The files of each table, by label. Notes every data file that is not read."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Name the one that holds positions and prices.")
+    files: dict[str, dict[str, Path]] = {name: {} for name in TABLES}
+    others = []
+    for entry in sorted(folder.iterdir()):
+        if not is_visible(entry.name) or entry.name in (FILE_NAME, SIMULATED_MARKER):
+            continue
+        # Whatever follows the table's name, the file is read or refused. Only a backup is neither.
+        is_backup = entry.name.lower().endswith(("~", ".bak", ".old", ".orig"))
+        if is_backup or (name := _NAMES.get(word(entry.name.split(".")[0]))) is None or _is_variant(entry):
+            others.append(entry)
+        elif entry.is_dir():
+            paths = [path.relative_to(folder) for path in sorted(entry.rglob("*")) if not path.is_dir()]
+            files[name] |= {path.as_posix(): folder / path for path in paths if all(map(is_visible, path.parts))}
+        elif twins := [label for label in files[name] if "/" not in label]:
+            raise InputError(f"{twins[0]} and {entry.name} are both {name}. Keep one, or put both in {name}/.")
+        else:
+            files[name][entry.name] = entry
+
+    is_named = {name: bool(found) for name, found in files.items()}
+    for entry in others:
+        is_data = entry.is_file() and stem(entry.name) != entry.name
+        name, problem = _recognise(entry, reading) if is_data else (None, "")
+        if name == "positions" and has_positions:
+            continue
+        if name and (name in _ADDING_UP or not is_named[name]):
+            files[name][entry.name] = entry
+            reading.note("recognised_file", entry.name, f"read as {name}, going by its content.")
+        elif name := name or next(iter(difflib.get_close_matches(stem(entry.name).lower(), TABLES, 1, 0.75)), None):
+            advice = f"not read. If it holds {name}, rename it or move it into {name}/."
+            reading.note("ignored_file", entry.name, advice, "warning")
+        elif is_data:
+            advice = f"not read{problem}. If it holds a table, move it into a folder named for that table."
+            reading.note("ignored_file", entry.name, advice, "info" if entry.suffix == ".txt" else "warning")
+    return files
+
+
+def _is_variant(entry: Path) -> bool:
+    """Such as positions.2023.csv, which is not simply the table."""
+    return "." in stem(entry.name) and stem(entry.name) != entry.name
+
+
+def _recognise(path: Path, reading: Reading) -> tuple[str | None, str]:
+    """The table, or else why there is none."""
+    try:
+        sheets = read_sheets(path, path.name, Reading(reading.settings))
+    except InputError as error:
+        return None, f" ({error})"
+    for cells in sheets:
+        if is_statement(cells):
+            return "positions", ""
+        for name in _RECOGNISED:
+            if found := find_header(name, cells):
+                header = cells.header or cells.take([found[0]]).rows()[0]
+                if name == "positions" and _OF_TRADES & set(map(word, header)):
+                    return None, ", being a list of trades"
+                # Any two columns of which one is a date would pass for a ticker's closes.
+                if found[1].needs != ("date",) or name != "prices" or all(map(str.isupper, filter(None, header[1:]))):
+                    return name, ""
+    return None, ", having no header that is known"

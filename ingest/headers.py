@@ -1,0 +1,93 @@
+"""The names under which files give each column, the likeliest first. A column's own name comes before them all."""
+
+import re
+from functools import lru_cache
+
+from tailhouse.ingest.cells import Cells, Row
+from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.tables import TABLES
+
+_DATE = "trade_date quote_date observation_date as_of as_of_date day datetime timestamp"
+_OPTION_TERMS = {
+    "expiry": "expiration expiration_date expiry_date exp_date exp",
+    "option_type": "put_call call_put right cp cp_flag pc type",
+    "strike": "strike_price",
+}
+_ALIASES = {
+    "positions": {
+        "account": "account_number account_id account_no acct client_account_id account_name portfolio book",
+        "symbol": "ticker ticker_symbol instrument root underlying underlying_symbol cusip security option_symbol",
+        "option_symbol": "osi osi_symbol occ_symbol contract_symbol",
+        "quantity": "qty qty_quantity net_quantity shares position units contracts",
+        "long": "long_quantity long_qty",
+        "short": "short_quantity short_qty",
+        "side": "long_short buy_sell direction position_type",
+        "currency": "ccy currency_primary",
+        "value": "market_value mkt_val_market_value current_value",
+        "asset_type": "security_type asset_category asset_class sec_type instrument_type",
+        **_OPTION_TERMS,
+    },
+    "prices": {
+        "date": _DATE,
+        "symbol": "ticker",
+        "close": "close_last close_price closing_price px_last last price",
+        "adj_close": "adjusted_close",
+        "volume": "vol",
+        "currency": "ccy",
+    },
+    "option_quotes": {
+        "date": f"data_date quote_datetime quote_time {_DATE}",
+        "contract": "contract_symbol option_symbol option_root option",
+        "symbol": "root ticker underlying underlying_symbol",
+        "bid": "best_bid bid_price",
+        "ask": "best_offer ask_price offer",
+        "volume": "vol",
+        "open_interest": "open_int oi",
+        "underlying_price": "underlying_last",
+        "last_trade": "last_trade_date",
+        "currency": "ccy",
+        **_OPTION_TERMS,
+    },
+    "corporate_actions": {"ex_date": "ex_dividend_date", "symbol": "ticker", "kind": "type action"},
+    "futures_prices": {
+        "date": _DATE,
+        "product": "root",
+        "expiry": _OPTION_TERMS["expiry"],
+        "settle": "settlement settlement_price",
+        "contract": "futures",
+    },
+    "treasury_yields": {"date": _DATE, "yield_pct": "yield"},
+    "rates": {"date": _DATE, "rate_pct": "rate"},
+    "implied_vols": {"date": _DATE, "symbol": "ticker", "vol": "implied_vol iv"},
+    "treasuries": {"symbol": "cusip", "coupon_pct": "coupon", "issued": "issue_date", "maturity": "maturity_date"},
+    "securities": {"symbol": "ticker"},
+}
+
+
+@lru_cache(maxsize=4096)
+def word(name: str) -> str:
+    """A name without its case, spaces, marks and unit: `Adj. Close`, `adjClose` and `adj_close (USD)` are one."""
+    return re.sub(r"[\W_]+", "", re.sub(r"\((usd|\$|%)\)", "", name.lower()))
+
+
+@lru_cache
+def vocabulary(table: str) -> dict[str, list[str]]:
+    """Each field's words. The fields are the table's columns, and those from which a layout makes them."""
+    aliases = {column.name: "" for column in TABLES[table].columns} | _ALIASES.get(table, {})
+    return {field: [word(name) for name in (field, *names.split())] for field, names in aliases.items()}
+
+
+def find_fields(table: str, header: Row) -> dict[str, int]:
+    """The place in the header of each field that it has."""
+    words = [word(name) for name in header]
+    found = {field: next((name for name in names if name in words), None) for field, names in vocabulary(table).items()}
+    return {field: words.index(name) for field, name in found.items() if name}
+
+
+def sole_fields(table: str, cells: Cells) -> dict[str, int]:
+    """As `find_fields`, but refuses a header that names a field twice."""
+    places, words = find_fields(table, cells.header), [word(name) for name in cells.header]
+    for field, place in places.items():
+        if words.count(words[place]) > 1:
+            raise InputError(f"{cells.label}: the header has two columns named {field}. Remove one.")
+    return places

@@ -1,0 +1,69 @@
+"""The layouts that are recognised. Of those that fit a header, the first is taken."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tailhouse.ingest.cells import Cells, Frame, Reading, Row
+from tailhouse.ingest.headers import find_fields, word
+from tailhouse.ingest.layouts import chains, curves, futures, histories, positions
+from tailhouse.ingest.layouts.columns import named_columns
+from tailhouse.ingest.tables import TABLES
+
+
+@dataclass(frozen=True)
+class Layout:
+    """It fits a header that has the fields in `needs`, the very names in `marks`, and passes `test`.
+
+    `shape` brings its cells to the table's columns, and `date_order` is the vendor's habit.
+    """
+
+    table: str
+    name: str
+    needs: tuple[str, ...]
+    shape: Callable[[Cells, Reading], Frame] = named_columns
+    marks: tuple[str, ...] = ()
+    test: Callable[[Row], bool] = lambda header: True
+    date_order: str | None = None
+
+
+_HELD, _CLOSES, _QUOTED = ("symbol", "quantity"), ("date", "close"), ("bid", "ask")
+_LAYOUTS = (
+    Layout("positions", "Schwab positions", _HELD, positions.holdings, ("Qty (Quantity)",)),
+    Layout("positions", "Fidelity positions", _HELD, positions.holdings, ("Account Number", "Current Value")),
+    Layout("positions", "Interactive Brokers statement", _HELD, positions.holdings, ("DataDiscriminator",)),
+    Layout("positions", "positions with options as columns", (*_HELD, "strike"), positions.holdings),
+    Layout("positions", "positions", _HELD, positions.holdings),
+    Layout("positions", "long and short positions", ("symbol", "long", "short"), positions.holdings),
+    Layout("option_quotes", "Cboe chain", (), chains.side_by_side, ("Calls", "Puts", "Strike"), date_order="mdy"),
+    Layout("option_quotes", "yfinance chain", _QUOTED, chains.listed, ("contractSymbol",)),
+    Layout("option_quotes", "vendor's chain", ("contract", *_QUOTED), chains.listed),
+    Layout("option_quotes", "chain with options as columns", ("strike", "expiry", *_QUOTED), chains.listed),
+    Layout("option_quotes", "option_quotes", ("symbol", *_QUOTED), chains.listed),
+    Layout("futures_prices", "futures_prices", ("date", "product", "expiry", "settle")),
+    Layout("futures_prices", "Cboe futures contract", ("date", "contract", "settle"), futures.cboe, date_order="mdy"),
+    Layout("treasury_yields", "treasury_yields", ("date", "tenor", "yield_pct"), curves.long),
+    Layout("treasury_yields", "Treasury or FRED yields", ("date",), curves.wide, test=curves.has_tenors),
+    Layout("rates", "rates", ("date", "kind", "tenor", "rate_pct"), curves.long),
+    Layout("prices", "yfinance download", (), histories.stacked, ("Price", "Close"), histories.is_stacked),
+    Layout("prices", "yfinance history", _CLOSES, histories.adjusted, ("Dividends", "Stock Splits")),
+    Layout("prices", "Nasdaq history", _CLOSES, histories.history, ("Close/Last",), date_order="mdy"),
+    Layout("prices", "prices", ("symbol", *_CLOSES), histories.history),
+    Layout("prices", "Yahoo history", (*_CLOSES, "adj_close"), histories.history),
+    Layout("prices", "one symbol's history", _CLOSES, histories.history),
+    Layout("prices", "adjusted closes", ("date", "adj_close"), histories.history),
+    Layout("prices", "closes with a column for each ticker", ("date",), histories.wide, test=histories.has_tickers),
+)
+LAYOUTS = _LAYOUTS + tuple(
+    Layout(name, name, tuple(column.name for column in table.columns if column.required))
+    for name, table in TABLES.items()
+    if name not in {layout.table for layout in _LAYOUTS}
+)
+
+
+def find_layout(table: str, header: Row) -> Layout | None:
+    fields, words = find_fields(table, header).keys(), set(map(word, header))
+    for layout in LAYOUTS:
+        is_named = layout.table == table and fields >= set(layout.needs) and words >= set(map(word, layout.marks))
+        if is_named and layout.test(header):
+            return layout
+    return None

@@ -1,0 +1,79 @@
+"""Option chains: one option a row, or Cboe's call and put side by side."""
+
+import re
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailhouse.ingest.cells import Cells, Frame, Reading
+from tailhouse.ingest.dates import read_date, read_trading_days
+from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.headers import find_fields, word
+from tailhouse.ingest.layouts.columns import in_dollars, named_columns, stack, symbol_from_name, under, with_terms
+from tailhouse.ingest.numbers import is_number
+from tailhouse.ingest.symbols import canonical, option_expiry
+
+
+def listed(cells: Cells, reading: Reading) -> Frame:
+    frame = named_columns(cells, reading)
+    if "contract" in frame:
+        frame["symbol"] = frame["contract"]
+    if "expiry" in frame and "symbol" in frame and len(cells):
+        cells = replace(cells, date_order=_order_of_expiries(frame))
+    if "contract" not in frame and "strike" in frame:
+        names = frame["symbol"] if "symbol" in frame else symbol_from_name(cells, reading)
+        frame["symbol"] = pa.array(with_terms(names, frame, cells, reading), pa.string())
+    return _dated(in_dollars(frame, "ask"), cells, reading)
+
+
+def side_by_side(cells: Cells, reading: Reading) -> Frame:
+    """Each side's symbol stands under Calls or Puts, with its quote to the right. The title has the time and price."""
+    words = [word(name) for name in cells.header]
+    starts = sorted([words.index("calls"), words.index("puts")])
+    sides = []
+    for start, end in zip(starts, [starts[1], len(words)], strict=True):
+        names = ["symbol", *(re.sub(r"^(calls|puts)|1$", "", name) for name in words[start + 1 : end])]
+        places = find_fields("option_quotes", names)
+        if not {"bid", "ask"} <= places.keys():
+            raise InputError(f"{cells.label}: the {words[start]} lack Bid or Ask. Download the chain again.")
+        side = under(cells, [start + place for place in places.values()], list(places))
+        frame = named_columns(side, reading)
+        frame.pop("strike", None)
+        sides.append({name: column.filter(frame["symbol"].is_valid()) for name, column in frame.items()})
+    frame = stack(sides)
+    prices = [row[1].removeprefix("Last:").strip() for row in cells.title]
+    if price := next(filter(is_number, prices), None):
+        frame["underlying_price"] = pa.repeat(price, len(frame["symbol"]))
+    return _dated(frame, cells, reading)
+
+
+def _order_of_expiries(frame: Frame) -> str | None:
+    """A symbol spells its expiry out, which shows how the file writes dates."""
+    spelled = (
+        pa.table({name: frame[name] for name in ("expiry", "symbol")}).group_by("expiry").aggregate([("symbol", "one")])
+    )
+    for written, symbol in zip(*spelled.to_pydict().values(), strict=True):
+        expiry = option_expiry(canonical(str(symbol)))
+        orders = [order for order in ("dmy", "mdy") if expiry and read_date(str(written), order) == expiry]
+        if len(orders) == 1:
+            return orders[0]
+    return None
+
+
+def _dated(frame: Frame, cells: Cells, reading: Reading) -> Frame:
+    rows = len(frame["source_row"])
+    if "date" in frame:
+        return frame | {"date": read_trading_days(frame["date"], cells, reading)}
+    # An unquoted stamp is cut in two at its comma.
+    texts = [text for row in cells.title for text in (*row, ", ".join(row[:2]))]
+    stamps = [re.sub(r"(?i)^(date|as of):? *", "", text) for text in texts if not is_number(text)]
+    if stamp := next((stamp for stamp in stamps if read_date(stamp, "mdy")), None):
+        return frame | {"date": pa.repeat(read_trading_days(pa.array([stamp]), cells, reading)[0], rows)}
+
+    message = f"the chain has no date, so it is taken as of {reading.as_of or 'the date of the run'}."
+    traded = read_date(str(pc.max(frame["last_trade"]).as_py()), "mdy") if "last_trade" in frame else None
+    if traded and traded != reading.as_of:
+        message += f" Its last trade was on {traded}."
+    reading.note("undated_chain", cells.label, f"{message} If it is of another day, add a column date.", "warning")
+    return frame | {"date": pa.repeat(pa.scalar(reading.as_of, pa.date32()), rows)} if reading.as_of else frame

@@ -1,0 +1,58 @@
+"""Cboe's files of one VIX futures contract each, which name its month but not its expiry."""
+
+import re
+from datetime import date, timedelta
+from functools import cache
+
+import pyarrow as pa
+
+from tailhouse.ingest.cells import Cells, Frame, Reading
+from tailhouse.ingest.dates import business_day, read_date
+from tailhouse.ingest.layouts.columns import named_columns
+from tailhouse.ingest.tables import Column
+from tailhouse.ingest.values import convert
+
+# Until then the contracts were quoted at ten times the index.
+_RESCALED = date(2007, 3, 26)
+
+
+def cboe(cells: Cells, reading: Reading) -> Frame:
+    frame = named_columns(cells, reading)
+    named = [name for name in re.findall(r"(?<![A-Z])V[A-Z]{1,4}(?![A-Z])", cells.name) if name != "VIX"]
+    product = named[0] if named and not re.fullmatch("VX[FGHJKNQUVXZ]", named[0]) else "VX"
+    stated = read_date(found[0], "mdy") if (found := re.search(r"\d{4}-\d\d-\d\d", cells.name)) else None
+    expiries = [_expiry(str(label), stated) for label in frame["contract"].to_pylist()]
+    if None in expiries:
+        place = expiries.index(None)
+        raise cells.error(place, f'"{frame["contract"][place]}" names no contract. Write it as in F (Jan 14).')
+    if expiries:
+        reading.note("named_by_file", cells.label, f"taken as {product}, expiring on {expiries[-1]}.")
+    frame |= {"product": pa.repeat(product, len(cells)), "expiry": pa.array(expiries, pa.date32())}
+
+    days = convert(Column("date", "date"), frame["date"], cells, reading)[0].to_pylist()
+    settles = convert(Column("settle", "number"), frame["settle"], cells, reading)[0].to_pylist()
+    texts = frame["settle"].cast(pa.string()).to_pylist()
+    for place, (day, settle) in enumerate(zip(days, settles, strict=True)):
+        if settle == 0:
+            reading.skip(cells, place, "a settlement of zero, which is none")
+        elif settle and day:
+            is_tenfold = product == "VX" and day < _RESCALED
+            texts[place] = f"{settle / 10 if is_tenfold else settle:.6f}"
+            if is_tenfold:
+                reading.note("rescaled", cells.label, f"settlements before {_RESCALED} were divided by ten.")
+    frame["settle"] = pa.array(texts, pa.string())
+    is_settled = pa.array([settle != 0 for settle in settles], pa.bool_())
+    return {name: column.filter(is_settled) for name, column in frame.items()}
+
+
+@cache
+def _expiry(label: str, stated: date | None) -> date | None:
+    """Thirty days before the next month's S&P 500 options. A weekly's file has a Wednesday of its own in its name."""
+    found = re.search(r"\(([A-Za-z]{3}\s\d{2,4})\)", label)
+    if not (month := read_date(f"1 {found[1]}", "dmy") if found else None):
+        return None
+    if stated and stated.replace(day=1) == month and business_day(stated + timedelta(2 - stated.weekday())) == stated:
+        return stated
+    following = (month + timedelta(31)).replace(day=15)
+    third_friday = following + timedelta((4 - following.weekday()) % 7)
+    return business_day(business_day(third_friday) - timedelta(30))

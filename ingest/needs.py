@@ -1,0 +1,55 @@
+"""Which market data each held symbol rests on. It is known before any model is built, and before any is fetched."""
+
+import re
+from importlib import resources
+
+import duckdb
+import pyarrow as pa
+from pyarrow import csv
+
+from tailhouse.ingest.symbols import option_root
+
+_FUTURE = re.compile(r"/?(?P<root>.+?)([FGHJKMNQUVXZ]\d\d?|:\d{4}-\d\d-\d\d)")
+_NEEDS = pa.schema(dict.fromkeys(("symbol", "kind", "root", "underlying", "place"), pa.string()))
+
+
+def seed(name: str) -> list[dict[str, str]]:
+    with (resources.files("tailhouse.dbt_project") / "seeds" / f"{name}.csv").open("rb") as file:
+        return list(csv.read_csv(file).to_pylist())
+
+
+def find_needs(connection: duckdb.DuckDBPyConnection) -> pa.Table:
+    """Each held symbol's kind, root and underlying, from positions and the tables of terms."""
+    products = {(row["root"], row["kind"]): row["underlying"] for row in seed("known_products")}
+    given = connection.execute("select root, kind, underlying from input.products").fetchall()
+    products |= {(root, kind): underlying for root, kind, underlying in given}
+    contracts = dict(connection.execute("select symbol, underlying from input.contracts").fetchall())
+    treasuries = set(connection.execute("select symbol from input.treasuries").fetchall())
+
+    def resolve(symbol: str) -> tuple[str, str, str]:
+        if root := option_root(symbol):
+            return "option", root, products.get((root, "option"), root.rstrip("0123456789"))
+        if (future := _FUTURE.fullmatch(symbol)) and (future["root"], "future") in products:
+            return "future", future["root"], products[future["root"], "future"]
+        return "cash" if symbol == "USD" else "treasury" if (symbol,) in treasuries else "share", symbol, symbol
+
+    held = connection.execute(
+        "select symbol, arg_min(source_file || ', row ' || source_row, (source_file, source_row)) "
+        "from input.positions where quantity <> 0 group by all order by all"
+    ).fetchall()
+    rows = [
+        (symbol, *(("contract", *resolve(contracts[symbol])[1:]) if symbol in contracts else resolve(symbol)), place)
+        for symbol, place in held
+    ]
+    return pa.Table.from_pylist([dict(zip(_NEEDS.names, row, strict=True)) for row in rows], _NEEDS)
+
+
+def needed_subjects(connection: duckdb.DuckDBPyConnection, subjects: set[str]) -> set[str]:
+    """Those of the symbols, options and futures products that something held is, or rests on."""
+    rows = connection.execute("select symbol, root, underlying from input.needs").fetchall()
+    # An option's root drops the dash of a share class.
+    needed = {name.replace("-", "") for row in rows for name in row}
+    products = [(row["root"], row["underlying"]) for row in seed("known_products")]
+    products += connection.execute("select root, underlying from input.products").fetchall()
+    needed |= {root for root, underlying in products if underlying in needed}
+    return {subject for subject in subjects if (option_root(subject) or subject).replace("-", "") in needed}

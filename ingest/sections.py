@@ -1,0 +1,196 @@
+"""Finds the tables among a file's cells: their headers, and the titles, totals and small print around them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailhouse.ingest.cells import Cells, Reading, Row, map_distinct
+from tailhouse.ingest.dates import read_date
+from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.headers import find_fields
+from tailhouse.ingest.layouts.catalog import Layout, find_layout
+from tailhouse.ingest.numbers import is_number
+from tailhouse.ingest.symbols import canonical, is_ticker, option_root
+from tailhouse.ingest.tables import TABLES
+
+_HEAD_ROWS = 100
+_TOTAL = re.compile(r"(?i)(.* )?(sub-?)?totals?( for .*| \(.*\))?:?|sum(me)?:?|gesamt:?")
+
+
+def find_header(table: str, cells: Cells) -> tuple[int, Layout] | None:
+    """The place of the first of the fullest headers near the top, and its layout. Parquet's header is at -1."""
+    rows = {-1: cells.header} if cells.header else dict(enumerate(cells.take(slice(_HEAD_ROWS)).rows()))
+    found = [(place, layout) for place, row in rows.items() if (layout := find_layout(table, row))]
+    # A title such as `Account,123` fits a table that needs one column, but less well than its header does.
+    if found and len(found[0][1].needs) < 2:
+        return max(found, key=lambda header: len(find_fields(table, rows[header[0]])))
+    return found[0] if found else None
+
+
+def split(table: str, cells: Cells, reading: Reading) -> list[tuple[Layout, Cells]]:
+    """A section for each header, with the rows of data under it. Every other row is recorded as set aside."""
+    if (found := find_header(table, cells)) is None:
+        raise _no_header(table, cells)
+    first, layout = found
+    if first < 0:
+        is_filled = np.logical_or.reduce([column.is_valid().to_numpy(False) for column in cells.columns])
+        return [(layout, cells if is_filled.all() else cells.take(np.flatnonzero(is_filled)))]
+
+    *above, header = cells.take(slice(first + 1)).rows()
+    _set_titles_aside(table, cells, above, header, reading)
+    headers = {first: (layout, header, [row for row in above if any(row)])}
+    is_data, remarks = np.arange(len(cells)) > first, dict[int, Row]()
+    doubtful, fields = _doubtful_places(table, cells, header, first), find_fields(table, header).values()
+    for place, row in zip(doubtful, cells.take(doubtful).rows(), strict=True):
+        words = [cell for cell in row if cell.strip("-") and not is_number(cell)]
+        if not any(row):
+            is_data[place] = False
+        elif len(words) == sum(map(bool, row)) and (again := _header_again(table, row, header)):
+            is_data[place] = False
+            start = int(np.flatnonzero(is_data[:place]).max(initial=first))
+            if _is_heading(last := cells.take([start]).rows()[0]) and table == "positions":
+                is_data[start], remarks[start] = False, last
+                reading.skip(cells, start, f"a title: {quoted(last)}")
+            headers[place] = (again, row, [remark for n, remark in remarks.items() if n >= start])
+            reading.skip(cells, place, "a header")
+        elif reason := _not_data(table, row, words, fields):
+            is_data[place] = False
+            reading.skip(cells, place, f"{reason}: {quoted(row)}")
+            if reason == "a remark":
+                remarks[place] = row
+
+    sections = []
+    for start, end in zip(headers, [*list(headers)[1:], len(cells)], strict=True):
+        layout, header, title = headers[start]
+        places = start + np.flatnonzero(is_data[start:end])
+        body = cells.take(slice(start + 1, end) if len(places) == end - start - 1 else places)
+        body = replace(body, header=header, title=title, date_order=layout.date_order)
+        _refuse_long_rows(body)
+        sections.append((layout, body))
+    if table == "positions":
+        sections = _by_account(sections, cells, remarks)
+    return sections
+
+
+def quoted(row: Row) -> str:
+    text = ", ".join(filter(None, row))
+    return f'"{text if len(text) <= 70 else text[:67] + "..."}"'
+
+
+def _doubtful_places(table: str, cells: Cells, header: Row, first: int) -> list[int]:
+    """The rows that need a closer look. One with its date does not, nor one with its quantity and no total."""
+    places = find_fields(table, header)
+    if (anchor := places.get("date", places.get("ex_date"))) is not None:
+        is_plain = map_distinct(
+            cells.columns[anchor], lambda text: bool(read_date(text, "mdy") or read_date(text, "dmy")), pa.bool_()
+        )
+    elif "quantity" in places:
+        is_plain = pc.match_substring_regex(cells.columns[places["quantity"]], r"^-?[\d.]+$")
+        for column in cells.columns:
+            may_be_total = pc.match_substring_regex(column, "(?i)total|sum|gesamt").fill_null(False)
+            is_plain = pc.and_not(is_plain, may_be_total)
+    else:
+        return list(range(first + 1, len(cells)))
+    return [place for place in pc.indices_nonzero(pc.invert(is_plain.fill_null(False))).to_pylist() if place > first]
+
+
+def _header_again(table: str, row: Row, header: Row) -> Layout | None:
+    is_like_the_first = len(find_fields(table, row)) >= min(2, len(find_fields(table, header)))
+    return find_layout(table, row) if is_like_the_first else None
+
+
+def _is_heading(row: Row) -> bool:
+    """Of a row that stands right above a header."""
+    is_symbol = row[0].isupper() and (is_ticker(row[0]) or option_root(canonical(row[0])))
+    return not any(row[1:]) and not is_symbol and not re.search(r"[;|\t]", row[0])
+
+
+def _not_data(table: str, row: Row, words: list[str], fields: Iterable[int]) -> str | None:
+    """Why the row is no row of the table. Any other is read, or refused."""
+    filled = [cell for cell in row if cell]
+    if all(re.fullmatch(r"[-=_*]{2,}|```\w*", cell) for cell in filled):
+        return "a rule"
+    if all(re.fullmatch(r"[(\[]\D*[)\]]|[-%$]", cell) for cell in filled):
+        return "units"
+    if len(words) == 1 and _TOTAL.fullmatch(words[0]):
+        return "a total"
+    read = [row[place] for place in fields if row[place]]
+    if len(read) < 2 and len(words) == len(filled) and _is_sentence(read[0] if read else filled[0], table):
+        return "a remark"
+    if not row[0]:
+        return None
+    if sum(column.required for column in TABLES[table].columns) == 1:
+        # Any one cell is a whole row of such a table, so only the plainest remark is one.
+        return "a remark" if len(filled) == 1 and re.search(r"^#|: |( \S+){4}", row[0]) else None
+    if len(filled) == 1 and (row[0].startswith("#") or _is_prose(row[0])):
+        return "a remark"
+    return "a remark" if all(map(_is_prose, filled)) and len(" ".join(filled).split()) > 5 else None
+
+
+def _is_sentence(text: str, table: str) -> bool:
+    return len(text.split()) > 4 and _is_prose(text) and table != "accounts"
+
+
+def _is_prose(text: str) -> bool:
+    """Words, rather than a symbol, a date, or a row with the wrong separator."""
+    is_a_value = is_ticker(text) or option_root(canonical(text)) or read_date(text, "mdy") or is_number(text)
+    is_a_row = re.fullmatch(r"\S+([;,|\t ]+[^\sa-z]+)?[;,|\t ]+-?\d[\d.,]*", text) and not re.match(r"\w+:|Page", text)
+    return bool(re.search(r"[a-z].*[ :_]|[ _].*[a-z]|[A-Z]{2} [A-Z]+ [A-Z]", text)) and not is_a_value and not is_a_row
+
+
+def _set_titles_aside(table: str, cells: Cells, above: list[Row], header: Row, reading: Reading) -> None:
+    places = find_fields(table, header)
+    needed = [column for column in TABLES[table].columns if column.required and column.name in places]
+    for place, row in enumerate(above):
+        numbers = [row[places[column.name]] for column in needed if column.kind == "number"]
+        is_full = all(row[places[column.name]] for column in needed) and not row[0].endswith(":")
+        if numbers and all(map(is_number, numbers)) and is_full and not TABLES[table].subject:
+            raise cells.error(place, f"{quoted(row)} looks like a row of {table}, above the header. Move it below.")
+        if any(row):
+            reading.skip(cells, place, f"a title: {quoted(row)}")
+
+
+def _refuse_long_rows(body: Cells) -> None:
+    width = max(n + 1 for n, name in enumerate(body.header) if name)
+    for n, column in enumerate(body.columns[width:], width + 1):
+        if column.null_count < len(column):
+            raise body.error(
+                column.is_valid().index(True).as_py(),
+                f"it has {n} cells, and the header has {width}. Put quotes around a cell that holds the separator, "
+                "or name the column.",
+            )
+
+
+def _by_account(
+    sections: list[tuple[Layout, Cells]], cells: Cells, remarks: dict[int, Row]
+) -> list[tuple[Layout, Cells]]:
+    """Where no column names the account, headings do. Accounts that ran together would net, and look safer."""
+    named = []
+    for layout, body in sections:
+        if "account" not in find_fields("positions", body.header) and len(body):
+            for place, remark in remarks.items():
+                if body.numbers[0] < cells.numbers[place] < body.numbers[-1]:
+                    raise cells.error(
+                        place, f"{quoted(remark)} may start another account. Add a column account, or remove the row."
+                    )
+            if len(sections) > 1 and body.title:
+                body = replace(body, name=body.title[-1][0] or body.name, title=body.title[-1:])
+        named.append((layout, body))
+    return named
+
+
+def _no_header(table: str, cells: Cells) -> InputError:
+    rows = [cells.header] if cells.header else [row for row in cells.take(slice(_HEAD_ROWS)).rows() if any(row)]
+    if not rows:
+        return InputError(f"{cells.label} is empty. Give it a header row, or remove it.")
+    header = max(rows, key=lambda row: len(find_fields(table, row)))
+    needed = [column.name for column in TABLES[table].columns if column.required]
+    missing = [name for name in needed if name not in find_fields(table, header)]
+    return InputError(
+        f"{cells.label}: the header lacks {', '.join(missing)}. It has {quoted(header)}. "
+        f"Name the columns of {table}: {', '.join(needed)}."
+    )

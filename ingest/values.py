@@ -1,0 +1,119 @@
+"""Converts one column of cells to its kind, and says which cells do not fit."""
+
+import math
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailhouse.ingest import symbols
+from tailhouse.ingest.cells import Cells, Reading, map_distinct
+from tailhouse.ingest.dates import read_dates
+from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.headers import word
+from tailhouse.ingest.numbers import Unit, read_numbers
+from tailhouse.ingest.tables import Column
+
+_ADVICE = {
+    "date": "a date. Write it as 2024-01-31",
+    "number": "a number{range}. Write it plainly, as -1234.5, and any amount in US dollars",
+    "choice": "one of {choices}",
+    "tenor": "a tenor. Write ON, 1W, 3M or 5Y, or a future's start date",
+    "symbol": "a symbol. Write it again, as text",
+}
+_NOTHING = ["null", "NULL", "None", "nan", "NaN", "NaT", "n/a", "N/A", "NA", "ND", ".", "-", "--", "\u2013", "\u2014"]
+_SYNONYMS = {"call": "c", "calls": "c", "put": "p", "puts": "p", "12m": "1y", "cashdividend": "dividend"}
+_FRACTIONS = ("vol", "volatility", "vol_of_vol", "delta", "proxy_correlation", "vol_correlation", "correlation_scale")
+
+
+def convert(column: Column, given: pa.Array, cells: Cells, reading: Reading) -> tuple[pa.Array, npt.NDArray[np.int64]]:
+    """The values, and the places of the cells that do not fit."""
+    is_numeric = pa.types.is_integer(given.type) or pa.types.is_floating(given.type) or pa.types.is_decimal(given.type)
+    if not (is_numeric if column.kind == "number" else column.kind == "date" and pa.types.is_temporal(given.type)):
+        try:
+            given = given.cast(pa.string())
+        except pa.ArrowException:
+            raise InputError(
+                f"{cells.label}: {column.name} holds {given.type}. Store it as text, numbers or dates."
+            ) from None
+    if column.may_be_blank and column.kind not in ("text", "symbol"):
+        given = without_placeholders(given, is_observed=column.required or reading.table in ("prices", "option_quotes"))
+    values = _values(column, given, cells, reading)
+    if values.null_count == (given.null_count if column.may_be_blank else 0):
+        return values, np.empty(0, np.int64)
+    is_bad = pc.and_(values.is_null(), given.is_valid()) if column.may_be_blank else values.is_null()
+    return values, np.flatnonzero(is_bad.to_numpy(zero_copy_only=False))
+
+
+def convert_all(column: Column, given: pa.Array, cells: Cells, reading: Reading) -> list[Any]:
+    """The values, if every cell fits."""
+    values, bad = convert(column, given, cells, reading)
+    if len(bad):
+        raise cells.error(bad[0], explain(column, given[bad[0]].as_py()))
+    return list(values.to_pylist())
+
+
+def without_placeholders(given: pa.Array, is_observed: bool = False) -> pa.Array:
+    """NULL for what programs write in place of nothing. A failed look-up is nothing only among market values."""
+    if pa.types.is_floating(given.type):
+        is_nothing = pc.is_nan(given)
+    elif given.type == pa.string():
+        is_nothing = pc.is_in(given, pa.array(_NOTHING + ["#N/A", "#N/A N/A"] * is_observed))
+    else:
+        return given
+    return pc.if_else(is_nothing, None, given) if pc.any(is_nothing).as_py() else given
+
+
+def explain(column: Column, cell: object) -> str:
+    if cell is None:
+        return f"{column.name} is blank. Fill it in, or remove the row."
+    limits = f" from {column.least:g} to {column.most:g}" if math.isfinite(column.most) else ""
+    advice = _ADVICE.get(column.kind, "text").format(range=limits, choices=", ".join(column.choices))
+    return f'{column.name} is "{" ".join(str(cell).split())[:60]}", which is not {advice}.'
+
+
+def tenor(text: str) -> str | None:
+    """A length such as 3M, from `3 Mo`, `10 years` or FRED's DGS3MO. Treasury's 1.5 months are six weeks."""
+    text = text.upper().replace(" ", "")
+    if text in ("ON", "O/N", "OVERNIGHT"):
+        return "ON"
+    if re.fullmatch(r"1[.,]5M[A-Z]*", text):
+        return "6W"
+    if series := re.fullmatch(r"DGS(\d\d?)(MO)?", text):
+        return series[1] + ("M" if series[2] else "Y")
+    length = re.fullmatch(r"([1-9]\d?)-?(D|DAY|W|WK|WEEK|M|MO|MONTH|Y|YR|YEAR)S?", text)
+    return length[1] + length[2][0] if length else None
+
+
+def _values(column: Column, given: pa.Array, cells: Cells, reading: Reading) -> pa.Array:
+    if column.kind == "date":
+        return read_dates(given, cells, reading, is_past=column.name == "date")
+    if column.kind == "number":
+        is_percent = column.name.endswith(("_pct", "percent"))
+        unit: Unit = "percent" if is_percent else "fraction" if column.name in _FRACTIONS else None
+        numbers = read_numbers(given, cells, reading, unit)
+        if math.isinf(column.most):
+            return numbers
+        return pc.if_else(
+            pc.and_(pc.greater_equal(numbers, column.least), pc.less_equal(numbers, column.most)), numbers, None
+        )
+    if column.kind == "tenor":
+        starts = read_dates(given, cells, reading).cast(pa.string())
+        return pc.coalesce(map_distinct(given, tenor, pa.string()), starts)
+    return map_distinct(given, lambda text: _text(column, text), pa.string())
+
+
+def _text(column: Column, text: str) -> str | None:
+    # How spreadsheets are made to keep an account's leading zeros.
+    text = re.sub(r'^="(.*)"$', r"\1", unicodedata.normalize("NFC" if column.kind == "text" else "NFKC", text))
+    if column.kind == "choice":
+        said = word(re.sub(r"^(\d+)[.,]0+$", r"\1", tenor(text) or text))
+        return next((choice for choice in column.choices if word(choice) == _SYNONYMS.get(said, said)), None)
+    if column.kind == "symbol":
+        # A spreadsheet's error, or a ticker that it took for a number in scientific notation.
+        return None if re.match(r"#|\d[.,]\d+E\+\d+$", text) or "\n" in text else symbols.canonical(text)
+    return text.lower() if column.kind == "name" else text

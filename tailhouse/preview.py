@@ -1,0 +1,35 @@
+"""`tailhouse read`: one file as it was understood."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from tailhouse.ingest.cells import Reading
+from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.reader import load_table
+from tailhouse.ingest.settings import read_settings
+from tailhouse.ingest.tables import TABLES
+from tailhouse.output import Format, print_rows
+
+
+def preview(table: str, file: Path, overrides: Mapping[str, Any], style: Format, say: Callable[[str], None]) -> None:
+    """Print the rows, and `say` the rest. The settings are those of the folder that the file belongs to."""
+    if table not in TABLES:
+        raise InputError(f"There is no input table {table}. The tables are {', '.join(TABLES)}.")
+    folder = file.absolute().parent
+    settings = read_settings(folder.parent if folder.name.lower() == table else folder, overrides)
+    reading = Reading(settings, settings.as_of)
+    with duckdb.connect() as connection:
+        load_table(connection, TABLES[table], {file.name: file}, reading)
+        result = connection.execute(f"select * exclude (source_file, source_row) from input.{table}")
+        print_rows([column[0] for column in result.description], result.fetchall(), style)
+    for read in reading.files:
+        say(f"{read.source_file}: {read.rows_read:,} rows of {table}, in the layout: {read.layout}.")
+    for note in dict.fromkeys(reading.notes):
+        say(f"{'warning: ' * (note.severity == 'warning')}{note.message}")
+    for row in sorted(reading.set_aside, key=lambda row: (row.source_file, row.source_row)):
+        say(f"{row.source_file}, row {row.source_row} was set aside: {row.reason}")
+    if faulty := sorted({row.subject for row in reading.set_aside if row.subject}):
+        raise InputError(f"The bad rows above stop any run that holds {', '.join(faulty[:5])}. Mend or remove them.")

@@ -1,0 +1,36 @@
+"""The reader on small files, in this process."""
+
+import duckdb
+
+from tailhouse.ingest.cells import Reading
+from tailhouse.ingest.folder import load_folder
+from tailhouse.ingest.reader import load_table, refuse_faults
+from tailhouse.ingest.settings import Settings
+from tailhouse.ingest.tables import TABLES
+
+
+def write(path, content):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
+def understand(folder, table, content, name=None, **settings):
+    """The rows, each ending in its number, and the record of the reading. Every symbol counts as held."""
+    path, connection, chosen = folder / (name or f"{table}.csv"), duckdb.connect(), Settings(**settings)
+    if content is not None:
+        write(path, content)
+    load_table(connection, TABLES[table], {path.name: path}, reading := Reading(chosen, chosen.as_of))
+    refuse_faults(reading.set_aside)
+    return connection.execute(f"select * exclude (source_file) from input.{table}").fetchall(), reading
+
+
+def read(folder, table, content, suffix=".csv", **settings):
+    return understand(folder, table, content, table + suffix, **settings)[0]
+
+
+def load(folder, files):
+    for name, content in files.items():
+        write(folder / name, content)
+    connection = duckdb.connect()
+    load_folder(connection, folder, "test", {})
+    return connection
