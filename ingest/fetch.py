@@ -1,0 +1,138 @@
+"""`tailhouse fetch`: downloads what a folder's positions need into `TABLE/yahoo/`, and writes nowhere else."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+
+from tailhouse.ingest.cells import Reading
+from tailhouse.ingest.dates import trading_day
+from tailhouse.ingest.folder import load_positions
+from tailhouse.ingest.needs import seed
+from tailhouse.ingest.reader import load_table
+from tailhouse.ingest.settings import read_settings
+from tailhouse.ingest.symbols import is_ticker, option_expiry, option_root
+from tailhouse.ingest.tables import TABLES
+from tailhouse.ingest.yahoo import UnavailableError, Yahoo
+
+_REFERENCE_INDICES = ("SPX", "RUT", "VIX", "VVIX")
+# Yahoo lists these roots in the chain of another.
+_SIBLINGS = {"SPXW": "SPX", "NDXP": "NDX", "RUTW": "RUT", "VIXW": "VIX"}
+_PRICE_COLUMNS = {"Open": "open", "Close": "close", "Adj Close": "adj_close", "Volume": "volume"}
+_ACTIONS = {"Dividends": "dividend", "Stock Splits": "split"}
+
+
+def fetch_market(
+    folder: Path, positions: Sequence[Path], say: Callable[[str], None], now: datetime | None = None
+) -> bool:
+    """Whether everything was fetched. What fails leaves its earlier file as it was."""
+    day = trading_day(now or datetime.now(UTC))
+    reading = Reading(read_settings(folder, {}), day)
+    with duckdb.connect() as connection:
+        files = load_positions(connection, folder, reading, positions)
+        needs = connection.execute("select symbol, kind, root, underlying from input.needs").fetchall()
+        own = {
+            name: _own_symbols(connection, name, files[name], reading)
+            for name in ("prices", "corporate_actions", "option_quotes")
+        }
+    known = {row["symbol"]: row for row in seed("known_securities")}
+    indices = {symbol for symbol, row in known.items() if row["kind"] == "index"}
+
+    histories, chains = set(_REFERENCE_INDICES), defaultdict[str, set[date]](set)
+    for symbol, kind, root, underlying in needs:
+        is_future = kind == "future" or (kind == "contract" and root != underlying)
+        if kind == "cash":
+            continue
+        if is_future or kind == "treasury" or not is_ticker(underlying):
+            say(f"{symbol} is not fetched: only the data of stocks, funds, indices and their options is.")
+            histories |= {underlying} & indices
+            continue
+        histories |= {underlying, known.get(underlying, {}).get("index") or underlying}
+        if kind != "share" and root not in own["option_quotes"]:
+            name = f"^{_SIBLINGS.get(root, root)}" if underlying in indices else underlying
+            chains[name] |= set(filter(None, [option_expiry(symbol)]))
+
+    yahoo, failed = Yahoo(say), []
+    # An option's root drops the dash of a share class.
+    spellings = {symbol.replace("-", ""): symbol for symbol in sorted(histories | own["prices"], key=len)}
+    for symbol in sorted({spellings[symbol.replace("-", "")] for symbol in histories}):
+        if symbol in own["prices"]:
+            say(f"{symbol} is not fetched: the folder has prices of its own for it.")
+            continue
+        try:
+            found, frame = _history(yahoo, symbol, indices, day, is_root=symbol in chains)
+            spellings[symbol] = found
+            _store_history(folder, found, frame, with_actions=found not in own["corporate_actions"])
+            say(f"{found}: {len(frame):,} closes, to {frame.index[-1]}.")
+        except UnavailableError as error:
+            failed.append(symbol)
+            say(f"warning: the history of {symbol} was not fetched: {error}.")
+    for root, expiries in sorted(chains.items()):
+        name = spellings.get(root, root)
+        try:
+            quotes = yahoo.chain(name, expiries, day)
+            _store(folder / "option_quotes" / "yahoo" / f"{name.lstrip('^')}_{day}.csv", quotes)
+            say(f"{name}: {len(quotes):,} option quotes of {day}.")
+        except UnavailableError as error:
+            failed.append(f"the chain of {name}")
+            say(f"warning: the chain of {name} was not fetched: {error}.")
+    if failed:
+        say(f"error: Not fetched: {', '.join(failed)}. Earlier files are kept. Check the symbols, or try again later.")
+    if reading.settings.as_of not in (None, day):
+        say(f"warning: tailhouse.toml has as_of = {reading.settings.as_of}, and the data runs to {day}.")
+    return not failed
+
+
+def _own_symbols(
+    connection: duckdb.DuckDBPyConnection, name: str, files: dict[str, Path], reading: Reading
+) -> set[str]:
+    """What the user's files cover, with which a download would disagree. Of quotes, the roots quoted that day."""
+    own = {label: path for label, path in files.items() if not label.startswith(f"{name}/yahoo/")}
+    if not own:
+        return set()
+    load_table(connection, TABLES[name], own, reading)
+    rows = connection.table(f"input.{name}")
+    if name == "option_quotes":
+        rows = rows.filter(f"date = '{reading.as_of}'")
+    return {option_root(symbol) or symbol for (symbol,) in rows.select("symbol").distinct().fetchall()}
+
+
+def _history(yahoo: Yahoo, symbol: str, indices: set[str], day: date, is_root: bool) -> tuple[str, pd.DataFrame]:
+    """With the symbol under which it was found, since the root BRKB is the ticker BRK-B."""
+    try:
+        return symbol, yahoo.history("^GSPC" if symbol == "SPX" else f"^{symbol}" if symbol in indices else symbol, day)
+    except UnavailableError:
+        if not (is_root and len(symbol) > 2 and symbol[-1] in "AB" and "-" not in symbol):
+            raise
+    ticker = f"{symbol[:-1]}-{symbol[-1]}"
+    return ticker, yahoo.history(ticker, day)
+
+
+def _store_history(folder: Path, symbol: str, frame: pd.DataFrame, with_actions: bool) -> None:
+    path = folder / "prices" / "yahoo" / f"{symbol}.csv"
+    if path.is_file() and len(frame) < (kept := path.read_bytes().count(b"\n") - 1) / 2:
+        raise UnavailableError(f"it has {len(frame)} closes, and the earlier download {kept}")
+    prices = frame.reindex(columns=list(_PRICE_COLUMNS)).rename(columns=_PRICE_COLUMNS)
+    _store(path, prices.assign(symbol=symbol).rename_axis("date").reset_index())
+    actions = [
+        (day, symbol, kind, amount)
+        for column, kind in _ACTIONS.items()
+        for day, amount in frame.get(column, {}).items()
+        if amount > 0 and with_actions
+    ]
+    path = folder / "corporate_actions" / "yahoo" / f"{symbol}.csv"
+    if actions:
+        _store(path, pd.DataFrame(sorted(actions), columns=["ex_date", "symbol", "kind", "amount"]))
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _store(path: Path, frame: pd.DataFrame) -> None:
+    """Whole or not at all. The reader passes over a hidden file that a crash leaves."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}")
+    frame.to_csv(partial, index=False)
+    partial.replace(path)

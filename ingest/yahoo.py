@@ -1,0 +1,84 @@
+"""Asks Yahoo Finance, through yfinance, for histories and chains. It waits when it is told to slow down."""
+
+import time
+from collections.abc import Callable, Collection
+from datetime import date
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from tailhouse.ingest.errors import InputError
+
+_WAITS = (15, 60, 240)
+# Calibration takes ten years of returns.
+_PERIOD = "11y"
+# Besides those that are held, the expiries nearest these days give the spot and the term structure.
+_TENOR_DAYS = (0, 30, 91, 182, 365)
+_QUOTE_COLUMNS = {
+    "contractSymbol": "symbol",
+    "bid": "bid",
+    "ask": "ask",
+    "volume": "volume",
+    "openInterest": "open_interest",
+}
+_Answer = TypeVar("_Answer")
+
+
+class UnavailableError(Exception):
+    """Yahoo did not give what was asked."""
+
+
+class Yahoo:
+    def __init__(self, say: Callable[[str], None]) -> None:
+        try:
+            import yfinance
+        except ImportError:
+            raise InputError("fetch needs yfinance. Install it with: pip install 'tailhouse[yahoo]'") from None
+        # Otherwise it logs a failure and returns an empty frame.
+        yfinance.config.debug.hide_exceptions = False
+        self._yfinance, self._say, self._is_shut_out = yfinance, say, False
+
+    def history(self, name: str, last_day: date) -> pd.DataFrame:
+        """Close is adjusted for splits, and Adj Close for dividends too. yfinance's repairs guess, so they are off."""
+        ticker = self._yfinance.Ticker(name)
+        frame = self._ask(lambda: ticker.history(period=_PERIOD, auto_adjust=False, actions=True, repair=False))
+        if not frame.empty:
+            frame = frame.set_axis(frame.index.date)[frame.index.date <= last_day].dropna(subset="Close")
+        if frame.empty:
+            raise UnavailableError("it has no prices")
+        return frame
+
+    def chain(self, name: str, held: Collection[date], day: date) -> pd.DataFrame:
+        """Quotes under the names of option_quotes."""
+        ticker = self._yfinance.Ticker(name)
+        listed = [date.fromisoformat(text) for text in self._ask(lambda: ticker.options)]
+        if not (live := [expiry for expiry in listed if expiry > day]):
+            raise UnavailableError("it lists no options")
+        nearest = {min((abs((expiry - day).days - days), expiry) for expiry in live)[1] for days in _TENOR_DAYS}
+        frames = []
+        for expiry in sorted(nearest | (set(held) & set(listed))):
+            answer: Any = self._ask(ticker.option_chain, expiry.isoformat())
+            if answer.calls is None:
+                raise UnavailableError(f"it has no quotes for {expiry}")
+            price = answer.underlying.get("regularMarketPrice")
+            frames += [side.assign(underlying_price=price) for side in (answer.calls, answer.puts) if not side.empty]
+        if not any((frame["ask"] > 0).any() for frame in frames):
+            raise UnavailableError("its quotes are all zeros, as they can be outside trading hours")
+        quotes = pd.concat(frames).rename(columns=_QUOTE_COLUMNS).assign(date=day)
+        return quotes[["date", *_QUOTE_COLUMNS.values(), "underlying_price"]]
+
+    def _ask(self, request: Callable[..., _Answer], *arguments: str) -> _Answer:
+        for wait in (*_WAITS, None):
+            if self._is_shut_out:
+                break
+            try:
+                return request(*arguments)
+            except self._yfinance.exceptions.YFRateLimitError:
+                self._is_shut_out = wait is None
+                if wait:
+                    self._say(f"Yahoo is limiting requests. Waiting {wait} seconds.")
+                    time.sleep(wait)
+            # yfinance passes on whatever its HTTP client, or its parsing of an odd answer, raises.
+            except Exception as error:
+                raise UnavailableError(str(error) or type(error).__name__) from None
+        raise UnavailableError("Yahoo is still limiting requests")

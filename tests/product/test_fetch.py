@@ -1,0 +1,150 @@
+"""`tailhouse fetch` through the real yfinance, whose requests get made-up answers. Nothing reaches the network."""
+
+import json
+import sys
+from datetime import UTC, date, datetime
+from types import SimpleNamespace
+from urllib.parse import unquote
+
+import pytest
+import yfinance
+from yfinance.data import YfData
+from yfinance.exceptions import YFRateLimitError
+
+from support.reading import load, write
+from tailhouse import InputError
+from tailhouse.ingest.fetch import fetch_market
+
+DAYS = [date(2024, 3, day) for day in (11, 12, 13, 14)]
+EXPIRIES = [date(2024, 3, 15), date(2024, 3, 22), date(2024, 3, 28), date(2024, 4, 19)]
+EVENING = datetime(2024, 3, 14, 22, tzinfo=UTC)
+
+
+def seconds(day, hour=0):
+    return int(datetime(day.year, day.month, day.day, hour, tzinfo=UTC).timestamp())
+
+
+class Service:
+    """Answers in the shape that yfinance parses."""
+
+    def __init__(self):
+        self.known = {"XYZ", "BRK-B", "^GSPC", "^SPX", "^RUT", "^VIX", "^VVIX"}
+        self.refusals, self.ask, self.waits, self.said, self.requests = 0, 1.5, [], [], 0
+
+    def get(self, url, params=None, timeout=None):
+        self.requests += 1
+        if self.refusals:
+            self.refusals -= 1
+            raise YFRateLimitError
+        name, _, expiry = unquote(url).rsplit("/", 1)[1].partition("?date=")
+        if name not in self.known:
+            answer = {"chart": {"result": None, "error": {"code": "Not Found", "description": "No data found"}}}
+        else:
+            answer = self.chart(name) if "/chart/" in url else self.chain(name, int(expiry or seconds(EXPIRIES[0])))
+        return SimpleNamespace(text=json.dumps(answer), json=lambda: answer, status_code=200)
+
+    def chart(self, name):
+        stamps, closes = [seconds(day, 14) for day in DAYS], [50.0, 51.0, 50.5, 52.0]
+        meta = {"symbol": name, "currency": "USD", "instrumentType": "EQUITY", "validRanges": ["1d"], "priceHint": 2}
+        events = {
+            "dividends": {"a": {"amount": 0.5, "date": stamps[2]}},
+            "splits": {"a": {"numerator": 2, "denominator": 1, "splitRatio": "2:1", "date": stamps[1]}},
+        }
+        quote = dict.fromkeys(("open", "high", "low", "close"), closes) | {"volume": [100] * 4}
+        result = {
+            "meta": meta | {"exchangeTimezoneName": "America/New_York"},
+            "timestamp": stamps,
+            "indicators": {"quote": [quote], "adjclose": [{"adjclose": [49.5, 50.5, 50.5, 52.0]}]},
+        }
+        return {"chart": {"result": [result | ({"events": events} if name == "XYZ" else {})], "error": None}}
+
+    def chain(self, name, expiry):
+        start = f"{name.strip('^').replace('-', '')}{datetime.fromtimestamp(expiry, UTC):%y%m%d}"
+        options = {
+            side: [
+                {"contractSymbol": f"{start}{side[0].upper()}00050000", "bid": 0, "ask": self.ask, "lastTradeDate": 1}
+            ]
+            for side in ("calls", "puts")
+        }
+        result = {
+            "expirationDates": list(map(seconds, EXPIRIES)),
+            "quote": {"regularMarketPrice": 52},
+            "options": [options],
+        }
+        return {"optionChain": {"result": [result]}}
+
+    def fetch(self, folder, *symbols, now=EVENING):
+        write(folder / "positions.csv", "symbol,quantity\n" + "".join(f"{symbol},1\n" for symbol in symbols))
+        return fetch_market(folder, (), self.said.append, now)
+
+
+@pytest.fixture
+def service(monkeypatch, tmp_path_factory):
+    service = Service()
+    yfinance.set_tz_cache_location(str(tmp_path_factory.mktemp("zones")))
+    monkeypatch.setattr(YfData, "_make_request", lambda *_, **__: pytest.fail("a request went to the network"))
+    for method in ("get", "cache_get"):
+        monkeypatch.setattr(YfData, method, service.get)
+    monkeypatch.setattr("tailhouse.ingest.yahoo.time", SimpleNamespace(sleep=service.waits.append))
+    return service
+
+
+def downloads(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.glob("*/yahoo/*")}
+
+
+def test_what_is_fetched_is_what_the_positions_need(service, tmp_path):
+    assert service.fetch(tmp_path, "XYZ240322C00050000", "BRKB240419P00050000", "SPXW240419P00050000", "USD", "ESM24")
+    rows = load(tmp_path, {}).sql
+    assert {symbol for (symbol,) in rows("select symbol from input.prices").fetchall()} == {
+        "XYZ",
+        "BRK-B",
+        "SPX",
+        "RUT",
+        "VIX",
+        "VVIX",
+    }
+    first = rows("select date, close, adj_close from input.prices where symbol = 'XYZ' order by date").fetchone()
+    assert first == (DAYS[0], 50, 49.5)
+    assert rows("select ex_date, kind, amount from input.corporate_actions").fetchall() == [
+        (DAYS[1], "split", 2),
+        (DAYS[2], "dividend", 0.5),
+    ]
+    calls = rows("select date, symbol[4:9], ask, underlying_price from input.option_quotes where symbol like 'XYZ%C%'")
+    assert calls.fetchall() == [(DAYS[-1], expiry, 1.5, 52) for expiry in ("240315", "240322", "240419")]
+    assert rows("select count(distinct symbol[:3]) from input.option_quotes").fetchall() == [(3,)]
+    assert any("ESM24 is not fetched" in line for line in service.said)
+
+
+def test_a_failure_keeps_the_earlier_files_and_stops_no_other_symbol(service, tmp_path):
+    service.fetch(tmp_path, "XYZ240322C00050000", "SPX240419P00050000")
+    before = downloads(tmp_path)
+    service.known.remove("XYZ")
+    service.ask = 0
+    assert not service.fetch(tmp_path, "XYZ240322C00050000", "SPX240419P00050000", "BRK.B")
+    after = downloads(tmp_path)
+    assert after.pop("prices/yahoo/BRK-B.csv")
+    assert after == before
+    assert "Not fetched: XYZ, the chain of XYZ, the chain of ^SPX" in service.said[-1]
+
+
+def test_it_backs_off_and_then_gives_up(service, tmp_path):
+    service.refusals = 2
+    assert service.fetch(tmp_path, "XYZ")
+    assert service.waits == [15, 60]
+    service.refusals, service.requests = 1000, 0
+    assert not service.fetch(tmp_path, "XYZ")
+    assert (service.waits[2:], service.requests) == ([15, 60, 240], 4)
+
+
+def test_the_users_own_prices_stand_and_a_day_that_has_not_opened_is_left_out(service, tmp_path):
+    write(tmp_path / "prices.csv", "date,symbol,close\n2024-03-13,XYZ,7\n")
+    assert service.fetch(tmp_path, "XYZ", now=datetime(2024, 3, 14, 12, tzinfo=UTC))
+    rows = load(tmp_path, {}).sql("select max(date), sum(close) filter (symbol = 'XYZ') from input.prices")
+    assert rows.fetchall() == [(DAYS[-2], 7)]
+
+
+def test_without_yfinance_it_names_the_extra(monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "yfinance", None)
+    with pytest.raises(InputError, match=r"tailhouse\[yahoo\]"):
+        Service().fetch(tmp_path, "XYZ")
