@@ -10,22 +10,43 @@ from great_expectations.expectations import ExpectColumnValuesToBeBetween
 class Check:
     """Each row of `model` whose `column` lies outside the limits is a finding. A fatal one stops the build.
 
-    `message` is filled from the row, and `date` names the column that dates the finding.
+    `message` is filled from the row. `date` names the column that dates the finding, `weight` the one that ranks it,
+    and `fix` the one with the rows that would settle it. With a weight below `minor_below` it is only information.
+    An error is what would leave an account without a margin.
     """
 
     name: str
-    severity: Literal["fatal", "warning", "info"]
+    severity: Literal["fatal", "error", "warning", "info"]
     model: str
     column: str
     message: str
     date: str | None = None
+    weight: str | None = None
+    fix: str | None = None
+    minor_below: float = 0
     least: int | None = None
     most: int | None = 0
 
+    @property
+    def description(self) -> str:
+        limit = f"at most {self.most}" if self.least is None else f"at least {self.least}"
+        return f"{self.name} ({self.severity}): {self.column} in {self.model} is {limit}."
+
     def expectation(self) -> ExpectColumnValuesToBeBetween:
         return ExpectColumnValuesToBeBetween(
-            column=self.column, min_value=self.least, max_value=self.most, meta={"check": self.name}
+            column=self.name,
+            min_value=self.least,
+            max_value=self.most,
+            description=self.description,
+            meta={"check": self.name},
         )
+
+
+def _jump(cause: str, message: str) -> Check:
+    remedy = " It is used as it stands (such days: {days}). If it is an error, add to {fix_table}: {fix_row}"
+    return Check(
+        cause, "warning", "jump_summary", f"{cause}_days", message + remedy, "date", "variance_share", "fix_rows"
+    )
 
 
 CHECKS = (
@@ -64,57 +85,202 @@ CHECKS = (
         "The liquidity class {subject} {fault}.",
     ),
     Check(
+        "unknown_symbol",
+        "error",
+        "reference_summary",
+        "is_unknown",
+        "{place}: {subject} is unknown: it has no price. Check the symbol, or add its market data.",
+    ),
+    Check(
         "stale_price",
         "warning",
         "price_summary",
         "price_age",
         "{subject} was last priced on {price_date} (business days since: {price_age}). Add the later rows to prices.",
         "price_date",
+        "stale_share",
     ),
     Check(
         "repeated_price",
         "warning",
         "price_summary",
         "unchanged_days",
-        "{subject} has not moved in the {unchanged_days} closes up to {price_date}. If they were carried forward, "
-        "add a row to price_edits for each, such as: {price_date},{subject},drop,,carried forward",
-        "price_date",
-        most=4,
+        "{subject} does not move from {flat_from} to {flat_to} (such closes in all: {unchanged_days}). Copied "
+        "closes make the margin too low. If they were filled in, add a row to price_edits for each, such as: "
+        "{first_fix}",
+        "flat_to",
+        "unchanged_share",
+        "unchanged_rows",
     ),
     Check(
         "missing_returns",
         "warning",
         "price_summary",
         "missing_returns",
-        "{subject} lacks {missing_returns} returns within its recent history, the latest on {missing_date}. "
-        "Add the missing days to prices.",
+        "{subject} lacks {missing_returns} returns within its recent history, the latest on {missing_date}. Add the"
+        " missing days to prices.",
         "missing_date",
+        "missing_share",
     ),
     Check(
         "unusable_price",
         "warning",
         "price_summary",
         "unusable_prices",
-        "{subject} has closes that are not positive and finite ({unusable_prices}), which count as missing. Add a "
-        "row to price_edits for each, such as: {unusable_date},{subject},replace,CLOSE,bad close",
+        "{subject} has closes that are not positive and finite ({unusable_prices}), which count as missing. Mend "
+        "them, or add a row to price_edits for each, such as: {first_fix}",
         "unusable_date",
+        fix="unusable_rows",
     ),
     Check(
-        "suspect_return",
+        "closed_day",
         "warning",
         "price_summary",
-        "suspect_returns",
-        "{subject} moved {suspect_move:+.0%} on {suspect_date} (days with such a move: {suspect_returns}). It is "
-        "used as it stands. For a split, add to corporate_actions: {suspect_date},{subject},split,RATIO. For an "
-        "error, add to price_edits: {suspect_date},{subject},drop_return,,REASON",
-        "suspect_date",
+        "closed_days",
+        "{subject} has prices on days when the NYSE was closed ({closed_days}), the latest on {closed_date}. They "
+        "are not used. Check that its dates are not shifted, then add to price_edits: {first_fix}",
+        "closed_date",
+        fix="closed_rows",
+    ),
+    _jump("spike", "The close of {subject} moved {close_move:+.0%} on {date}, and came back the next day."),
+    _jump(
+        "adj_close_parts", "The adj_close of {subject} moved {move:+.0%} on {date}, but its close {close_move:+.0%}."
+    ),
+    _jump(
+        "unrecorded_split",
+        "{subject} moved {move:+.0%} on {date} amid calm days, as a split into {split_ratio:g} shares for one would.",
+    ),
+    _jump("suspect_return", "{subject} moved {move:+.0%} on {date}, which may be real, a split or a payout."),
+    Check(
+        "split_already_applied",
+        "info",
+        "split_summary",
+        "without_jump",
+        "The closes of {subject} show no jump at its split on {date} (such splits: {without_jump}), so it was not "
+        "applied again. If the closes are unadjusted, check the split's date.",
+        "date",
+    ),
+    Check(
+        "unmatched_edit",
+        "warning",
+        "edit_summary",
+        "unmatched",
+        "{unmatched_place}: {subject} has no price on {unmatched_date} to edit (such edits: {unmatched}). Check both.",
+        "unmatched_date",
+    ),
+    Check(
+        "edit_without_reason",
+        "warning",
+        "edit_summary",
+        "unexplained",
+        "{unexplained_place}: the edit of {subject} has no reason (such edits: {unexplained}). It was applied. Say "
+        "why.",
+        "unexplained_date",
+    ),
+    Check(
+        "crossed_quotes",
+        "warning",
+        "quote_summary",
+        "crossed",
+        "{crossed} of {quotes} quotes on {subject} have a bid above the ask, such as {crossed_symbol}. They are not"
+        " used. Check that the columns are not swapped.",
+        "as_of",
+        "crossed_share",
+        minor_below=0.01,
+    ),
+    Check(
+        "empty_quotes",
+        "warning",
+        "quote_summary",
+        "empty",
+        "{empty} of {quotes} quotes on {subject} are all zeros, and are not used. If they are many, the chain was "
+        "saved outside trading hours: save it again.",
+        "as_of",
+        "empty_share",
+        minor_below=0.01,
+    ),
+    Check(
+        "chain_off_close",
+        "warning",
+        "quote_summary",
+        "off_close",
+        "The chain on {subject} has it at {chain_price:.2f}, against a close of {close:.2f}. Check that both are of"
+        " the same time.",
+        "as_of",
+        "off_share",
+    ),
+    Check(
+        "stale_chain",
+        "warning",
+        "reference_summary",
+        "is_stale_chain",
+        "{place}: the quotes of {subject} end on {last_date}, and none is of the as-of date. Add that day's chain.",
+        "last_date",
+    ),
+    Check(
+        "unmatched_symbol",
+        "warning",
+        "reference_summary",
+        "is_unmatched",
+        "{place} names {subject}, which has no prices or no terms, so those rows of {input_table} do nothing. Check"
+        " the symbol.",
+    ),
+    Check(
+        "series_jump",
+        "warning",
+        "series_summary",
+        "jumps",
+        "In {input_table}, {subject} goes from {previous:g} to {value:g} on {date} (such steps: {jumps}). It is "
+        "used as it stands. If the unit or the value is wrong, mend the row.",
+        "date",
+    ),
+    Check(
+        "repeated_value",
+        "warning",
+        "series_summary",
+        "flat_days",
+        "In {input_table}, {subject} does not move in the {flat_days} days up to {flat_to}. Copied values make the "
+        "margin too low. If they were filled in, remove those rows.",
+        "flat_to",
+    ),
+    Check(
+        "closed_day_value",
+        "info",
+        "series_summary",
+        "closed_days",
+        "In {input_table}, {subject} has values on days when the NYSE was closed ({closed_days}), the latest on "
+        "{closed_date}. They are not used.",
+        "closed_date",
+    ),
+    Check(
+        "unreadable_rows",
+        "warning",
+        "fault_summary",
+        "faults",
+        "{fault} Nobody holds {subject}, so its bad rows ({faults}) were set aside.",
+    ),
+    Check(
+        "empty_file",
+        "warning",
+        "file_summary",
+        "rows_given",
+        "{subject} gave no rows of {input_table}. Check that it is the right file.",
+        least=1,
+        most=None,
+    ),
+    Check(
+        "rows_set_aside",
+        "info",
+        "file_summary",
+        "set_aside",
+        "{subject}: rows set aside ({set_aside}): {reasons}. The table input.set_aside has all.",
     ),
     Check(
         "duplicates",
         "warning",
         "duplicate_summary",
         "conflicts",
-        "{input_table} has rows that disagree about {subject} (days: {conflicts}), which count as missing. "
+        "{input_table} has rows that disagree about {conflicting} (days: {conflicts}), which count as missing. "
         "The latest is {date}, in {places}. Keep the right one.",
         "date",
     ),

@@ -1,15 +1,23 @@
-"""Runs the checks with Great Expectations, on summaries that SQL has made small."""
+"""Runs the checks with Great Expectations: a suite for each input table, on summaries that SQL has made small."""
 
 import os
+from collections import defaultdict
 from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 # Set before the import, which reads it.
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 
 import great_expectations as gx
+import pandas as pd
 import pyarrow as pa
-from great_expectations.data_context.types.base import ProgressBarsConfig
+from great_expectations.data_context.types.base import (
+    DataContextConfig,
+    InMemoryStoreBackendDefaults,
+    ProgressBarsConfig,
+)
 
 from tailhouse.expectations.checks import CHECKS, Check
 
@@ -18,40 +26,97 @@ _FINDINGS = pa.schema(
         "check_name": pa.string(),
         "severity": pa.string(),
         "subject": pa.string(),
+        "symbol": pa.string(),
         "date": pa.date32(),
         "message": pa.string(),
+        "weight": pa.float64(),
+        "fix_table": pa.string(),
+        "fix_rows": pa.string(),
     }
 )
+# What these find concerns every account. Any other finding concerns those who hold its subject.
+_OF_THE_RUN = {"column_summary", "run_summary", "grid_summary", "file_summary", "rates", "treasury_yields"}
+
+Summary = dict[str, Any]
 
 
-def run_gate(summaries: Mapping[str, pa.Table], run_id: str) -> pa.Table:
-    """One row for each finding, and one of severity `passed` for each check without any."""
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+def run_gate(summaries: Mapping[str, pa.Table], run_id: str, data_docs: str | None = None) -> pa.Table:
+    """One row for each finding, and one of severity `passed` for each check without any.
+
+    Writes Great Expectations' Data Docs into the folder `data_docs`, if one is given.
+    """
+    tables = defaultdict(list)
+    for model, summary in summaries.items():
+        for row in summary.to_pylist():
+            tables[row["input_table"]].append(row | {"model": model})
+    context = _context(data_docs)
     source = context.data_sources.add_pandas("warehouse")
     findings = []
-    for model, summary in summaries.items():
-        checks = {check.name: check for check in CHECKS if check.model == model}
-        frame = summary.select([check.column for check in checks.values()]).to_pandas().astype("float64")
-        batch = source.add_dataframe_asset(model).add_batch_definition_whole_dataframe(model)
-        suite = gx.ExpectationSuite(model, [check.expectation() for check in checks.values()])
-        outcome = batch.get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE")
-        for result in outcome.results:
-            check = checks[result.expectation_config.meta["check"]]
-            rows = result.result.get("unexpected_index_list", [])
-            if not result.success and not rows:
-                raise RuntimeError(f"The check {check.name} could not be run: {result.exception_info}")
-            failed = summary.take(pa.array(rows, pa.int64())).to_pylist()
-            findings += [_finding(check, row) for row in failed] or [{"check_name": check.name, "severity": "passed"}]
+    for name, rows in tables.items():
+        batch = source.add_dataframe_asset(name).add_batch_definition_whole_dataframe(name)
+        findings += _validate(context, batch, rows, run_id if data_docs else None)
+    if data_docs:
+        context.build_data_docs()
+    found = {finding["check_name"] for finding in findings}
+    findings += [{"check_name": check.name, "severity": "passed"} for check in CHECKS if check.name not in found]
     table = pa.Table.from_pylist(findings, _FINDINGS)
     return table.append_column("run_id", pa.repeat(run_id, len(table)))
 
 
-def _finding(check: Check, row: Mapping[str, Any]) -> dict[str, Any]:
+def _context(data_docs: str | None) -> Any:
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=ProgressBarsConfig(globally=False),
+    )
+    context = gx.get_context(config, mode="ephemeral")
+    if data_docs:
+        store = {"class_name": "TupleFilesystemStoreBackend", "base_directory": str(Path(data_docs).resolve())}
+        site = {"class_name": "SiteBuilder", "show_how_to_buttons": False, "store_backend": store}
+        context.add_data_docs_site("quality", site | {"site_index_builder": {"class_name": "DefaultSiteIndexBuilder"}})
+    return context
+
+
+def _validate(context: Any, batch: Any, rows: list[Summary], stored_as: str | None) -> list[dict[str, Any]]:
+    """Run one table's suite. Storing a result is slow, so it is done only for the Data Docs, under a run's name."""
+    models = {row["model"] for row in rows}
+    checks = {check.name: check for check in CHECKS if check.model in models}
+    # A column for each check, which is blank, and so passes, in the rows of other summaries.
+    measures = {
+        name: [row[check.column] if row["model"] == check.model else None for row in rows]
+        for name, check in checks.items()
+    }
+    frame = pd.DataFrame(measures, dtype="float64")
+    suite = gx.ExpectationSuite(batch.name, [check.expectation() for check in checks.values()])
+    if stored_as:
+        definition = gx.ValidationDefinition(name=batch.name, data=batch, suite=context.suites.add(suite))
+        outcome = context.validation_definitions.add(definition).run(
+            batch_parameters={"dataframe": frame},
+            result_format="COMPLETE",
+            run_id=gx.RunIdentifier(stored_as, datetime.now(UTC)),
+        )
+    else:
+        outcome = batch.get_batch({"dataframe": frame}).validate(suite, result_format="COMPLETE")
+    findings = []
+    for result in outcome.results:
+        check = checks[result.expectation_config.meta["check"]]
+        places = result.result.get("unexpected_index_list", [])
+        if not result.success and not places:
+            raise RuntimeError(f"The check {check.name} could not be run: {result.exception_info}")
+        findings += [_finding(check, rows[place]) for place in places]
+    return findings
+
+
+def _finding(check: Check, row: Summary) -> dict[str, Any]:
+    fix = row[check.fix] if check.fix else None
+    weight = row[check.weight] if check.weight else None
     return {
         "check_name": check.name,
-        "severity": check.severity,
+        "severity": "info" if weight and weight < check.minor_below else check.severity,
         "subject": row["subject"],
+        "symbol": None if _OF_THE_RUN & {check.model, row["input_table"]} else row["subject"],
         "date": row[check.date] if check.date else None,
-        "message": check.message.format_map(row),
+        "message": check.message.format_map(row | {"first_fix": fix and fix.split("\n")[0]}),
+        "weight": weight,
+        "fix_table": fix and row.get("fix_table", "price_edits"),
+        "fix_rows": fix,
     }

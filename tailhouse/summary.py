@@ -29,8 +29,8 @@ def findings(database: Path) -> list[str]:
     """The first few warnings of each check that touch what is held, then every incomplete account."""
     with duckdb.connect(database, read_only=True) as connection:
         checks = connection.execute(
-            "select check_name, list(message order by subject) from data_quality "
-            "where severity = 'warning' and is_held group by all order by all"
+            "select check_name, list(message order by rank) from data_quality "
+            "where severity = 'warning' and is_held group by all order by min(rank)"
         ).fetchall()
         incomplete = connection.execute("select account, reason from margin where status <> 'ok' order by 1").fetchall()
     lines = []

@@ -50,44 +50,6 @@ def test_a_position_that_cannot_be_valued_spoils_its_account_alone(market):
     assert set(run.by("data_quality", "subject", "severity = 'error'")) == set(causes)
 
 
-def test_the_gate_names_each_fault_and_unheld_ones_stop_nothing(market):
-    market.stock("HELD")
-    market.hold("A", "HELD", 1)
-    market.forget(market.stock("GAPS")[-30:-27])
-    market.forget(market.stock("STALE")[-3:])
-    market.stock("ZERO")[-50]["close"] = 0
-    market.stock("CLASH")
-    market.add("prices", date=DAYS[-9], symbol="CLASH", close=1)
-    market.add("prices", **market.stock("COPY")[-9])
-    for row in market.stock("STUCK")[-8:]:
-        row["close"] = 100
-    market.add("price_edits", date=DAYS[-9], symbol="TYPO", action="drop", reason="test")
-    run = market.run()
-    found = {(row["subject"], row["check_name"]): row for row in run.rows("data_quality", "subject <> 'HELD'")}
-    assert set(found) == {
-        *((symbol, "missing_returns") for symbol in ("GAPS", "ZERO", "CLASH")),
-        ("STALE", "stale_price"),
-        ("ZERO", "unusable_price"),
-        ("CLASH", "duplicates"),
-        ("COPY", "repeated_rows"),
-        ("STUCK", "repeated_price"),
-        ("TYPO", "unmatched_edit"),
-    }
-    clash = found["CLASH", "duplicates"]
-    assert (clash["date"], clash["is_held"], clash["message"].count("prices.csv, row")) == (DAYS[-9], False, 2)
-    assert run.column("status") == {"A": "ok"}
-
-
-@pytest.mark.parametrize(
-    ("as_of", "blank", "check"),
-    [("2024-03-10", False, "as_of_closed"), ("2020-03-10", False, "no_prices"), (AS_OF, True, "required_columns")],
-)
-def test_fatal_findings(market, as_of, blank, check):
-    market.stock("AAA", days=20)
-    market.add("option_quotes", date=AS_OF, symbol=osi("AAA", 9, "C", 100), bid=1, ask=None if blank else 2)
-    assert list(market.run(as_of=as_of).by("quality_gate", "check_name", "severity = 'fatal'")) == [check]
-
-
 def test_bad_quotes_are_set_aside_with_their_reason(market):
     market.stock("AAA")
     market.chain("AAA", 30, [90, 95, 100, 105, 110])

@@ -1,7 +1,6 @@
--- One row per finding, the gravest and those that touch a held symbol first.
-with gate as (select * from {{ ref('quality_gate') }}),
-
-inputs as (select * from {{ ref('input_findings') }}),
+-- One row per finding, the gravest and those that touch a held symbol first. What the valuation says of a position
+-- or a chain replaces what the gate said of it.
+with inputs as (select * from {{ ref('input_findings') }}),
 
 fallbacks as (select * from {{ ref('fallback_findings') }}),
 
@@ -15,11 +14,7 @@ securities as (select * from {{ ref('securities') }}),
 
 quotes as (select distinct symbol from {{ ref('stg_option_quotes') }}),
 
-findings as (
-    select check_name, severity, subject, date, message from gate where severity <> 'passed'
-    union all by name
-    select * from inputs
-    union all by name
+of_margin as (
     select *, 'warning' as severity from fallbacks
     union all by name
     select * from charges
@@ -34,16 +29,17 @@ unheld as (
     select symbol from quotes
     except
     select unnest([symbol, underlying]) from contracts
+),
+
+findings as (
+    select inputs.* exclude (rank)
+    from inputs anti join fallbacks on inputs.check_name = fallbacks.check_name and inputs.subject = fallbacks.subject
+    where inputs.check_name <> 'unknown_symbol'
+    union all by name
+    select of_margin.*, of_margin.severity = 'error' or unheld.symbol is null as is_held
+    from of_margin left join unheld on of_margin.subject = unheld.symbol
 )
 
-select
-    findings.check_name,
-    findings.severity,
-    findings.subject,
-    findings.date,
-    findings.message,
-    findings.severity = 'error' or unheld.symbol is null as is_held
-from findings left join unheld on findings.subject = unheld.symbol
-order by
-    list_position(['error', 'warning', 'info'], findings.severity),
-    is_held desc, findings.check_name asc, findings.subject asc, findings.message asc
+select check_name, severity, subject, date, message, is_held, {{ finding_rank() }} as rank, weight, fix_table, fix_rows
+from findings
+order by rank

@@ -14,7 +14,7 @@ models:
 
   - name: price_summary
     description: >-
-      One row per security: the faults in its prices.
+      One row per security: the gaps, copies and unusable values in its prices.
     data_tests:
       - grain: {arguments: {columns: [subject]}}
 
@@ -38,7 +38,7 @@ models:
 
   - name: input_findings
     description: >-
-      One row per finding about input that was left out or not applied.
+      One row per finding about the input, ranked. `tailhouse check` prints it.
     data_tests:
       - grain: {arguments: {columns: [check_name, subject, date, message]}}
 
@@ -48,3 +48,69 @@ models:
       the fault, if any, that would leave a position without a liquidation cost or a user's cell unused.
     data_tests:
       - grain: {arguments: {columns: [subject]}}
+
+  - name: suspect_days
+    description: >-
+      One row per security and day whose return is in doubt, with the likeliest cause.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, date]}}
+
+  - name: flat_days
+    description: >-
+      One row per security and day whose close is only a copy, in a stretch without a move.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, date]}}
+
+  - name: jump_summary
+    description: >-
+      One row per security, cause of doubtful returns and table that would settle them.
+    data_tests:
+      - grain: {arguments: {columns: [subject, cause, fix_table]}}
+
+  - name: split_summary
+    description: >-
+      One row per symbol with a recorded split: how many of its splits have no jump in the closes.
+    data_tests:
+      - grain: {arguments: {columns: [subject]}}
+
+  - name: applied_edits
+    description: >-
+      One row per symbol and date that has an edit: its values before and after, and the reason.
+    data_tests:
+      - grain: {arguments: {columns: [symbol, date]}}
+
+  - name: edit_summary
+    description: >-
+      One row per symbol that has edits: how many match no price or give no reason.
+    data_tests:
+      - grain: {arguments: {columns: [subject]}}
+
+  - name: quote_summary
+    description: >-
+      One row per underlying with quotes today: the crossed and empty ones, and the distance from its close.
+    data_tests:
+      - grain: {arguments: {columns: [subject]}}
+
+  - name: series_summary
+    description: >-
+      One row per futures product, tenor of a curve or symbol with implied volatilities: its jumps.
+    data_tests:
+      - grain: {arguments: {columns: [input_table, subject]}}
+
+  - name: file_summary
+    description: >-
+      One row per file and table that it was read as: its rows, and those that were set aside.
+    data_tests:
+      - grain: {arguments: {columns: [input_table, subject]}}
+
+  - name: fault_summary
+    description: >-
+      One row per table of market data and unheld symbol with rows that could not be read.
+    data_tests:
+      - grain: {arguments: {columns: [input_table, subject]}}
+
+  - name: reference_summary
+    description: >-
+      One row per input table and symbol that it names: whether the market data knows that symbol.
+    data_tests:
+      - grain: {arguments: {columns: [input_table, subject]}}

@@ -5,6 +5,7 @@
 ] %}
 {% for table, column in columns %}
 select
+    '{{ table }}' as input_table,
     '{{ table }}.{{ column }}' as subject,
     count({{ column }}) as filled,
     min(source_file) as files

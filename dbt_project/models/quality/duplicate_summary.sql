@@ -1,6 +1,7 @@
 -- One row per input table and subject that has more than one row for a day: how often they agree and disagree.
+-- The subject of an option is its root.
 with duplicates as (
-    select 'prices' as input_table, symbol as subject, date, is_conflict
+    select 'prices' as input_table, symbol as series, date, is_conflict
     from {{ ref('stg_prices') }}
     where copies > 1
     union all
@@ -28,7 +29,8 @@ with duplicates as (
 counted as (
     select
         input_table,
-        subject,
+        if(input_table = 'option_quotes', {{ option_root('series') }}, series) as subject,
+        arg_max(series, (date, series)) filter (is_conflict) as conflicting,
         count(distinct date) filter (is_conflict) as conflicts,
         count(distinct date) filter (not is_conflict) as repeats,
         max(date) filter (is_conflict) as date
@@ -42,7 +44,7 @@ origins as (
         ('corporate_actions', 'symbol', 'ex_date'), ('rates', 'tenor', 'date'), ('treasury_yields', 'tenor', 'date'),
         ('futures_prices', 'product', 'date'),
     ] %}
-    select '{{ table }}' as input_table, {{ subject }} as subject, {{ date }} as date, source_file, source_row
+    select '{{ table }}' as input_table, {{ subject }} as series, {{ date }} as date, source_file, source_row
     from {{ source('input', table) }}
     {{ 'union all' if not loop.last }}
     {%- endfor %}
@@ -55,5 +57,7 @@ select
     ) as places
 from counted
 left join origins
-    on counted.input_table = origins.input_table and counted.subject = origins.subject and counted.date = origins.date
+    on
+        counted.input_table = origins.input_table
+        and counted.conflicting = origins.series and counted.date = origins.date
 group by all

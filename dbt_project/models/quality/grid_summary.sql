@@ -33,4 +33,4 @@ judged as (
     from classes
 )
 
-select *, cast(fault is not null as int) as faults from judged
+select 'liquidity_classes' as input_table, *, cast(fault is not null as int) as faults from judged

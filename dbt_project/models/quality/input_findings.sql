@@ -1,54 +1,60 @@
--- One row per finding about input that was left out or not applied.
-with notes as (select * from {{ source('input', 'notes') }}),
+-- One row per finding about the input, ranked: those of the gate, of the reader, and of the quotes that smoothing
+-- could not use. A finding that is not about one symbol concerns whatever is held.
+with gate as (select * from {{ ref('quality_gate') }}),
 
-edits as (select * from {{ ref('stg_price_edits') }}),
-
-prices as (select * from {{ ref('stg_prices') }}),
-
-actions as (select * from {{ ref('applied_actions') }}),
+notes as (select * from {{ source('input', 'notes') }}),
 
 quotes as (select * from {{ ref('stg_option_quotes') }} where date = (select as_of from {{ ref('settings') }})),
 
 options as (select * from {{ ref('quoted_options') }}),
 
-series as (select * from {{ ref('smoothed_series') }})
+series as (select * from {{ ref('smoothed_series') }}),
 
-select check_name, severity, subject, cast(null as date) as date, message from notes
-union all
+needs as (select * from {{ source('input', 'needs') }}),
+
+products as (select * from {{ ref('stg_products') }} where kind = 'future'),
+
+-- A mini future takes the prices of its sibling, and the S&P 500 and its volatility indices drive every volatility.
+held as (
+    select replace(unnest([symbol, root, underlying]), '-', '') as name from needs
+    union
+    select products.root
+    from products inner join needs on products.underlying = needs.underlying
+    where needs.kind in ('future', 'contract') or needs.underlying = 'VIX'
+    union
+    select unnest(['SPX', 'VIX', 'VVIX']) from needs where kind in ('option', 'future', 'contract')
+),
+
+findings as (
+    select * exclude (run_id) from gate where severity <> 'passed'
+    union all by name
+    select *, if(severity = 'warning', 1.0, null) as weight from notes
+    union all by name
+    select
+        'unknown_quotes' as check_name,
+        'warning' as severity,
+        'option_quotes' as subject,
+        max(quotes.date) as date,
+        format('{} quotes are not in OSI form and were not used, such as {}.', count(*), min(quotes.symbol)) as message
+    from quotes anti join options on quotes.symbol = options.symbol
+    having count(*) > 0
+    union all by name
+    select
+        'quotes_set_aside' as check_name,
+        'info' as severity,
+        options.underlying as subject,
+        options.underlying as symbol,
+        format(
+            '{} quotes on {} were set aside. smoothed_options.set_aside says why.', count(*), options.underlying
+        ) as message
+    from options left join series on options.symbol = series.symbol
+    where options.expiry_day <> 0 and (options.set_aside is not null or coalesce(series.breaks_bounds, true))
+    group by options.underlying
+)
+
 select
-    'unmatched_edit' as check_name,
-    'warning' as severity,
-    edits.symbol,
-    edits.date,
-    format('{}: {} has no price on {} to edit. Check both.', edits.place, edits.symbol, edits.date) as message
-from edits anti join prices on edits.symbol = prices.symbol and edits.date = prices.date
-union all
-select
-    'split_already_applied' as check_name,
-    'info' as severity,
-    symbol,
-    date,
-    format('The closes of {} show no jump at its split on {}, so it was not applied again.', symbol, date) as message
-from actions
-where split <> recorded_split
-union all
-select
-    'unknown_quotes' as check_name,
-    'warning' as severity,
-    'option_quotes' as subject,
-    max(quotes.date) as date,
-    format('{} quotes are not in OSI form and were not used, such as {}.', count(*), min(quotes.symbol)) as message
-from quotes anti join options on quotes.symbol = options.symbol
-having count(*) > 0
-union all
-select
-    'quotes_set_aside' as check_name,
-    'info' as severity,
-    options.underlying,
-    null as date,
-    format(
-        '{} quotes on {} were set aside. smoothed_options.set_aside says why.', count(*), options.underlying
-    ) as message
-from options left join series on options.symbol = series.symbol
-where options.expiry_day <> 0 and (options.set_aside is not null or coalesce(series.breaks_bounds, true))
-group by options.underlying
+    findings.* exclude (symbol),
+    findings.symbol is null or held.name is not null as is_held,
+    {{ finding_rank() }} as rank
+from findings left join held on replace(findings.symbol, '-', '') = held.name
+order by rank

@@ -1,45 +1,76 @@
--- One row per security: the faults in its prices. Missing returns are counted within its own history, over the
--- days that the copula spans.
+-- One row per security: the gaps, copies and unusable values in its prices. Missing returns are counted within its
+-- own history, over the days that the copula spans.
 with securities as (select * from {{ ref('securities') }}),
 
 prices as (select * from {{ ref('stg_prices') }}),
 
 returns as (select * from {{ ref('security_returns') }}),
 
+flat as (select * from {{ ref('flat_days') }}),
+
+calendar as (select * from {{ ref('calendar') }}),
+
 settings as (select * from {{ ref('settings') }}),
 
 unusable as (
-    select symbol, count(*) as unusable_prices, max(date) as unusable_date
+    select
+        symbol,
+        count(*) as unusable_prices,
+        max(date) as unusable_date,
+        string_agg({{ fix_row('date', 'symbol') }} || ',drop,,not a price', chr(10) order by date) as unusable_rows
     from prices
     where close is null and given_close is not null and not is_conflict and not is_dropped
     group by all
 ),
 
-moves as (
+closed as (
+    select
+        prices.symbol,
+        count(*) as closed_days,
+        max(prices.date) as closed_date,
+        string_agg(
+            {{ fix_row('prices.date', 'prices.symbol') }} || ',drop,,market closed', chr(10) order by prices.date
+        ) as closed_rows
+    from prices anti join calendar on prices.date = calendar.date
+    where prices.close is not null and prices.date > (select min(known.date) from calendar as known)
+    group by all
+),
+
+gaps as (
     select
         returns.factor,
-        sum(returns.gap) filter (returns.gap > 1 and returns.age < settings.copula_days) as missing_returns,
-        max(returns.date) filter (returns.gap > 1) as missing_date,
-        coalesce(min(returns.age) filter (returns.log_return <> 0), max(returns.age) + 1)
-        - min(returns.age) as unchanged_days,
-        count(*) filter (abs(returns.log_return) > settings.suspect_return) as suspect_returns,
-        arg_max(returns.date, (abs(returns.log_return), returns.date)) as suspect_date,
-        exp(arg_max(returns.log_return, (abs(returns.log_return), returns.date))) - 1 as suspect_move
+        cast(sum(returns.gap) as bigint) as missing_returns,
+        max(returns.date) as missing_date,
+        least(sum(returns.gap / settings.calibration_days), 1) as missing_share
     from returns cross join settings
-    where returns.age < settings.calibration_days
+    where returns.gap > 1 and returns.age < settings.copula_days
+    group by all
+),
+
+copies as (
+    select
+        symbol,
+        count(*) as unchanged_days,
+        least(count(*) * min(history_share), 1) as unchanged_share,
+        arg_max(first_date, (stretch_days, date)) as flat_from,
+        arg_max(last_date, (stretch_days, date)) as flat_to,
+        string_agg({{ fix_row('date', 'symbol') }} || ',drop,,a copied close', chr(10) order by date) as unchanged_rows
+    from flat
     group by all
 )
 
 select
+    'prices' as input_table,
     securities.symbol as subject,
     securities.price_date,
     securities.price_age,
+    least(securities.price_age / settings.stale_days, 1) as stale_share,
     unusable.* exclude (symbol),
-    moves.* exclude (factor) replace (
-        cast(moves.missing_returns as bigint) as missing_returns,
-        -- A volatility index moves that far in earnest.
-        if(securities.asset_class = 'volatility', 0, moves.suspect_returns) as suspect_returns
-    )
-from securities
+    closed.* exclude (symbol),
+    gaps.* exclude (factor),
+    copies.* exclude (symbol)
+from securities cross join settings
 left join unusable on securities.symbol = unusable.symbol
-left join moves on securities.symbol = moves.factor
+left join closed on securities.symbol = closed.symbol
+left join gaps on securities.symbol = gaps.factor
+left join copies on securities.symbol = copies.symbol

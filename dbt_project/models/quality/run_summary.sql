@@ -6,6 +6,7 @@ calendar as (select * from {{ ref('calendar') }}),
 securities as (select * from {{ ref('securities') }})
 
 select
+    'prices' as input_table,
     'run' as subject,
     settings.as_of,
     calendar.date as last_business_day,

@@ -9,6 +9,7 @@ select
     max(coalesce(quotes.bid, 0)) as bid,
     max(coalesce(quotes.ask, 0)) as ask,
     max(quotes.volume) as volume,
+    max(quotes.underlying_price) as underlying_price,
     count(*) as copies,
     count(distinct [quotes.bid, quotes.ask]) > 1 as is_conflict
 from quotes cross join settings

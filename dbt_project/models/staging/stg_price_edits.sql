@@ -9,6 +9,8 @@ select
     max(edits.close) filter (edits.action = 'replace') as new_close,
     bool_or(edits.action = 'drop') as drops_price,
     bool_or(edits.action = 'drop_return') as drops_return,
+    string_agg(distinct edits.reason, '; ' order by edits.reason) as reason,
+    bool_or(edits.reason is null) as lacks_reason,
     min(edits.source_file || ', row ' || edits.source_row) as place
 from edits cross join settings
 where edits.date <= settings.as_of

@@ -1,0 +1,16 @@
+{# The place of a finding among all: the gravest first, then what is held, then what puts most history in doubt. #}
+{% macro finding_rank() %}
+    row_number() over (
+        order by
+            list_position(['fatal', 'error', 'warning', 'info'], severity),
+            is_held desc, weight desc nulls last, check_name asc, subject asc, message asc
+    )
+{% endmacro %}
+
+{# The root of a symbol in OSI form, and any other symbol as it is. #}
+{% macro option_root(symbol) %}regexp_replace({{ symbol }}, '[0-9]{6}[CP][0-9]{8}$', ''){% endmacro %}
+
+{# The start of a line of price_edits or corporate_actions, as CSV. #}
+{% macro fix_row(date, symbol) %}
+    {{ date }} || ',' || if(regexp_matches({{ symbol }}, '[,"]'), '"' || replace({{ symbol }}, '"', '""') || '"', {{ symbol }})
+{% endmacro %}
