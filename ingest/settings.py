@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.methodologies import PRESETS
 
 FILE_NAME = "tailhouse.toml"
 Size = Annotated[float, Field(ge=0, le=5)]
@@ -29,7 +30,7 @@ class Settings(BaseModel):
     as_of: date | None = _setting(
         None, "The day to margin; else the latest in `prices`", ge=date(1990, 1, 1), le=date(2199, 1, 1)
     )
-    methodology: Literal[2022] = _setting(2022, "The version of the method")
+    methodology: Literal[2017, 2020, 2022] = _setting(2022, "The version of the method: a preset of other settings")
     scenarios: int = _setting(10_000, "Monte Carlo scenarios", ge=200, le=1_000_000)
     seed: int = _setting(1, "Seed of every random draw", ge=0, lt=2**63)
     confidence: float = _setting(0.99, "Level of `var` and `es`", ge=0.9, lt=1)
@@ -127,6 +128,33 @@ class Settings(BaseModel):
     )
     stressed_vix: float = _setting(30.0, "A day on which VIX closes at or above this is stressed", ge=0)
     min_stressed_days: int = _setting(5, "Fewest stressed days with quotes that calibrate a grid's cell", ge=1)
+
+    shock_law: Literal["nrig", "student_t"] = _setting("nrig", "GJR-GARCH with NRIG shocks, or GARCH with Student t")
+    monthly_calibration: bool = _setting(False, "Fit prices and correlations only up to the last month end")
+    second_day_garch: bool = _setting(True, "Let day one's return move day two's variance")
+    scale_factors: bool = _setting(False, "Scale equities' volatility by an index's long-run one over its recent one")
+    raw_correlation: bool = _setting(False, "Correlate returns, not GARCH residuals")
+    default_rule: Literal["percentile", "top_quarter"] = _setting(
+        "percentile", "With top_quarter, the default variance is the mean of the top quarter, and has no correlation"
+    )
+    sp500_model: Literal["surface", "pivots"] = _setting("surface", "The volatility model of the S&P 500 group")
+    vix_futures_model: Literal["replicated", "synthetic"] = _setting("replicated", "The model of VIX futures")
+    variance_futures_model: Literal["replicated", "mean_reverting"] = _setting("replicated", "That of variance futures")
+    variance_reversion: float = _setting(4.0, "Annual speed at which variance reverts, in the latter", gt=0, le=100)
+    long_variance_vol: float = _setting(0.6, "Annual volatility of the level that it reverts to", ge=0, le=5)
+    energy_futures_model: Literal["synthetic", "schwartz_smith"] = _setting("synthetic", "The model of energy futures")
+    charges_liquidation: bool = _setting(True, "Charge the liquidation cost")
+
+    max_ljung_box: float = _setting(30.0, "A fit whose squared residuals have a greater statistic is an alert", ge=0)
+    large_parameter_move: float = _setting(0.25, "So is a volatility that moves this much from the last run", gt=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_preset(cls, given: dict[str, Any]) -> dict[str, Any]:
+        year = str(given.get("methodology"))
+        return next(
+            (preset | given | {"methodology": key} for key, preset in PRESETS.items() if str(key) == year), given
+        )
 
     @field_validator("code_page")
     @classmethod

@@ -1,16 +1,23 @@
-"""What a query through tailhouse has beyond the stored run: the pricing functions, and `margin_history`."""
+"""What a query through tailhouse has beyond its run: the pricing functions, other runs, and the latest backtest."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import duckdb
 
 from tailhouse import store
 
+BACKTEST_TABLES = {"backtest_days", "backtest_summary"}
+
+
+def words_of(query: str) -> set[str]:
+    return set(re.findall(r"\w+", query.lower()))
+
 
 def provide(connection: duckdb.DuckDBPyConnection, database: Path, query: str) -> None:
     """Each is slow to set up, so only what the query names is added to the connection."""
-    words = set(re.findall(r"\w+", query.lower()))
+    words, warehouse = words_of(query), database.parent.parent.parent
     if names := words & {"option_price", "option_greeks", "option_vol"}:
         from tailhouse.udfs.pricing import calculator
         from tailhouse.udfs.registry import register
@@ -19,13 +26,18 @@ def provide(connection: duckdb.DuckDBPyConnection, database: Path, query: str) -
         for name in names - known:
             register(connection, [getattr(calculator, name)])
     if "margin_history" in words:
-        _add_history(connection, store.runs_beside(database))
+        # A run that was taken out of its warehouse has only itself.
+        _copy(connection, "margin_history", "margin", store.stored_runs(warehouse).values() or [database])
+    if database.parent.parent.name != "backtests":
+        for name in words & BACKTEST_TABLES:
+            _copy(connection, name, name, list(store.stored_runs(warehouse, "backtests").values())[-1:])
 
 
-def _add_history(connection: duckdb.DuckDBPyConnection, databases: list[Path]) -> None:
-    connection.execute("create or replace temp table margin_history as from margin limit 0")
-    for database in databases:
+def _copy(connection: duckdb.DuckDBPyConnection, name: str, table: str, databases: Iterable[Path]) -> None:
+    """Make a temporary table of that table's rows in each of the databases."""
+    for n, database in enumerate(databases):
         with duckdb.connect(database, read_only=True) as stored:
-            connection.register("stored_margin", stored.sql("from margin").to_arrow_table())
-        connection.execute("insert into margin_history by name from stored_margin")
-        connection.unregister("stored_margin")
+            connection.register("stored_rows", stored.sql(f"from {table}").to_arrow_table())
+        making = f"insert into {name} by name" if n else f"create or replace temp table {name} as"
+        connection.execute(f"{making} from stored_rows")
+        connection.unregister("stored_rows")

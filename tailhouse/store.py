@@ -1,4 +1,4 @@
-"""The warehouse on disk: one folder for each run, and a link to the latest.
+"""The warehouse on disk: one folder for each run and each backtest, and a link to the latest.
 
 A run is built under a hidden name, and becomes visible by two renames, so a reader sees all of it or none.
 The database keeps one file name throughout, because its views refer to it by that name.
@@ -11,22 +11,29 @@ from pathlib import Path
 
 from tailhouse.ingest.errors import InputError
 
-DATABASE = "tailhouse.duckdb"
+DATABASE, REPORT = "tailhouse.duckdb", "report.html"
 
 
 @contextmanager
-def new_run(warehouse: Path, run_id: str) -> Iterator[Path]:
-    """The folder to build in. It is published if the block ends without an error, and removed if not."""
-    building = warehouse / "runs" / f".{run_id}"
+def new_folder(warehouse: Path, kind: str, run_id: str) -> Iterator[Path]:
+    """The folder to build in. It gets its name if the block ends without an error, and is removed if not."""
+    building = warehouse / kind / f".{run_id}"
     try:
         building.mkdir(parents=True)
     except OSError as error:
         raise InputError(f"Cannot write to {warehouse}: {error.strerror}. Give another --warehouse.") from None
     try:
         yield building
-        building.rename(warehouse / "runs" / run_id)
+        building.rename(warehouse / kind / run_id)
     finally:
         shutil.rmtree(building, ignore_errors=True)
+
+
+@contextmanager
+def new_run(warehouse: Path, run_id: str) -> Iterator[Path]:
+    """The same for a run, which then becomes the latest."""
+    with new_folder(warehouse, "runs", run_id) as building:
+        yield building
 
     finished, link = Path("runs", run_id, DATABASE), warehouse / f".{run_id}"
     try:
@@ -37,14 +44,9 @@ def new_run(warehouse: Path, run_id: str) -> Iterator[Path]:
     link.replace(warehouse / DATABASE)
 
 
-def stored_runs(warehouse: Path) -> dict[str, Path]:
+def stored_runs(warehouse: Path, kind: str = "runs") -> dict[str, Path]:
     """The database of each finished run by its identifier, oldest first."""
-    return {path.parent.name: path.resolve() for path in sorted(warehouse.glob(f"runs/[!.]*/{DATABASE}"))}
-
-
-def runs_beside(database: Path) -> list[Path]:
-    """Every run of the warehouse that holds this one, or itself alone if it was taken out of its warehouse."""
-    return list(stored_runs(database.parent.parent.parent).values()) or [database]
+    return {path.parent.name: path.resolve() for path in sorted(warehouse.glob(f"{kind}/[!.]*/{DATABASE}"))}
 
 
 def find_run(warehouse: Path, run_id: str | None) -> Path:
@@ -53,8 +55,8 @@ def find_run(warehouse: Path, run_id: str | None) -> Path:
     if run_id in (None, "latest") and (stored or link.is_file()):
         # Where links cannot be made, the file there is a copy without the rest of its run.
         return link.resolve() if link.is_file() and (link.is_symlink() or not stored) else list(stored.values())[-1]
-    if run_id in stored:
-        return stored[run_id]
+    if found := (stored | stored_runs(warehouse, "backtests")).get(run_id or ""):
+        return found
     if not stored:
         raise InputError(f"{warehouse} holds no run. Make one with `tailhouse run DIR`, or give --warehouse.")
     earlier = [path for path in stored.values() if path != find_run(warehouse, None)]

@@ -6,7 +6,7 @@ they were, and the rest is carried over. The two riskiest other stocks are redon
 
 import difflib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import pyarrow as pa
@@ -45,12 +45,21 @@ def after_trades(replay: Replay, account: str, changes: Mapping[str, Sequence[tu
     return _margin(replay)
 
 
-def with_positions(replay: Replay, files: Sequence[Path], account: str | None = None) -> pa.Table:
+def with_positions(replay: Replay, files: Sequence[Path], account: str | None, say: Callable[[str], None]) -> pa.Table:
     """Every account in the files, or just that one, with nothing but the positions given there."""
-    from tailhouse.ingest.folder import load_table
+    from tailhouse.ingest.cells import Reading
+    from tailhouse.ingest.reader import load_table
+    from tailhouse.ingest.settings import Settings
     from tailhouse.ingest.tables import TABLES
 
-    load_table(replay.connection, TABLES["positions"], {str(path): path for path in files})
+    (stored,) = replay.query("select as_of, date_order, decimal_mark, code_page from tailhouse.settings").to_pylist()
+    reading = Reading(Settings(**stored), stored["as_of"])
+    load_table(replay.connection, TABLES["positions"], {str(path): path for path in files}, reading)
+    for note in reading.notes:
+        if note.severity == "warning":
+            say(note.message)
+    for row in reading.set_aside:
+        say(f"{row.source_file}, row {row.source_row} was set aside: {row.reason}")
     replay.reset()
     replay.replace("input_positions", "from memory.input.positions where account = coalesce(?, account)", [account])
     if not replay.rows("from input_positions limit 1"):

@@ -62,15 +62,16 @@ def decode(column: pa.Array, annotation: Any) -> list[Any]:
     if pa.types.is_struct(column.type):
         members = [decode(pc.struct_field(column, name), field) for name, field in _fields(kind).items()]
         present = column.is_valid().to_pylist()
-        return [kind(*row) if there else None for there, *row in zip(present, *members, strict=True)]
+        rows = zip(present, *members, strict=True)
+        return [kind(**dict(zip(_fields(kind), row, strict=True))) if there else None for there, *row in rows]
 
     lengths = pc.list_value_length(column).fill_null(0).to_numpy()
-    rows, items = [slice(*ends) for ends in pairwise([0, *np.cumsum(lengths).tolist()])], column.flatten()
+    spans, items = [slice(*ends) for ends in pairwise([0, *np.cumsum(lengths).tolist()])], column.flatten()
     if kind in _ARRAYS or get_origin(kind) is list:
         flat = _numbers(items, kind) if kind in _ARRAYS else decode(items, get_args(kind)[0])
-        return [flat[row] for row in rows]
+        return [flat[span] for span in spans]
     arrays = [_numbers(pc.struct_field(items, name), field) for name, field in _fields(kind).items()]
-    return [kind(*(array[row] for array in arrays)) for row in rows]
+    return [kind(*(array[span] for array in arrays)) for span in spans]
 
 
 def _numbers(column: pa.Array, kind: Any) -> Any:

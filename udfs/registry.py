@@ -11,6 +11,7 @@ from tailhouse.udfs import arrow
 from tailhouse.udfs.charges.pareto import fit_pareto
 from tailhouse.udfs.copula.decomposition import decompose
 from tailhouse.udfs.futures.replication import total_variance
+from tailhouse.udfs.futures.schwartz_smith import fit_schwartz_smith
 from tailhouse.udfs.futures.surface_futures import surface_future_scenarios
 from tailhouse.udfs.marginals.calibration import calibrate
 from tailhouse.udfs.market.calendar import business_days
@@ -52,6 +53,7 @@ SERIAL: list[Callable[..., Any]] = [
     exotic_greeks,
     fit_curve,
     fit_pareto,
+    fit_schwartz_smith,
     forward_price,
     greeks,
     implied_borrow,

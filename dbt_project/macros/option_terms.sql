@@ -30,7 +30,7 @@
     listed as (
         select underlying, expiry, arg_min(symbol, length(symbol)) as symbol
         from {{ ref('futures') }}
-        where model = 'volatility_index' and is_current
+        where (model = 'volatility_index' or underlying = 'VIX') and is_current
         group by all
     ),
 

@@ -22,3 +22,8 @@
     3 * (cast({{ years }} > sqrt(1 / 12 * 1 / 4) as int) + cast({{ years }} > sqrt(1 / 4) as int))
     + cast(coalesce({{ call_delta }}, 0.5) > 0.375 as int) + cast(coalesce({{ call_delta }}, 0.5) > 0.625 as int)
 {% endmacro %}
+
+{% macro may_have_pivots(index) %}
+    coalesce({{ index }}, '') <> 'VIX'
+    and (coalesce({{ index }}, '') <> 'SPX' or (select sp500_model = 'pivots' from {{ ref('settings') }}))
+{% endmacro %}

@@ -39,7 +39,7 @@ def futures(
         return float(vix[n] + (1.05 * vix[-1] - vix[n]) * (1 - math.exp(-4 * years)))
 
     return [
-        *_curve("VX", days[-20:], [day - timedelta(30) for day in fridays], 6, lambda n, t: volatility(n - 20, t)),
+        *_curve("VX", days[-600:], [day - timedelta(30) for day in fridays], 6, lambda n, t: volatility(n - 600, t)),
         *_curve("CL", days, [day + timedelta(4) for day in fridays], 4, lambda n, t: crude[n] * math.exp(slope[n] * t)),
         *_curve("ES", days[-1:], fridays[2::3], 2, lambda n, years: index * math.exp(0.029 * years)),
     ]

@@ -70,6 +70,7 @@ def write_market(folder: Path) -> Path:
     # One crossed quote.
     quotes[20] = (*quotes[20][:2], quotes[20][3], quotes[20][2], 0)
     yields = list(treasuries.par_yields(random, days, market))
+    pivots += derivatives.implied_vols(random, "SPX", days[-600:], 3 * market[-600:], 0.0088 * vix[-1])
     prices += [(AS_OF, symbol, price, None) for symbol, price in treasuries.CLEAN_PRICES.items()]
     euro = history.closes(history.clustered_returns(random, len(days), 0.08)[0], 1.17, 0 * market)
     prices += [(day, "EURUSD", round(rate, 4), None) for day, rate in zip(days, euro, strict=True)]

@@ -12,7 +12,7 @@ from tailhouse.replay import Replay
 _NEEDED_BY = {
     "input_contracts": "stg_contracts exotic_fixings exotic_values variance_futures",
     "input_corporate_actions": "applied_actions",
-    "input_futures_prices": "futures_products futures synthetic_steps synthetic_series",
+    "input_futures_prices": "futures_products futures synthetic_steps synthetic_series energy_fits vix_floors",
     "input_option_quotes": "stg_option_quotes",
     "input_treasuries": "treasury_periods treasury_prices bonds",
     "stg_option_quotes": "quoted_options parity_futures measured_quotes",
@@ -20,6 +20,7 @@ _NEEDED_BY = {
     "quoted_options": "quoted_expiries parity_borrows carry_curve smoothed_expiries smoothed_series",
     "measured_quotes": "quote_spreads",
     "known_dividends": "dividend_forecast",
+    "energy_fits": "energy_steps",
     "curve_fits": "curve_steps",
     "held_surfaces": "held_expiries option_values pivot_models volatility_models",
     "bucket_vegas": "vega_costs",

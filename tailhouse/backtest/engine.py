@@ -1,18 +1,23 @@
 """Runs a backtest over a built database, and adds `backtest_days` and `backtest_summary` to it."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pyarrow as pa
 
+from tailhouse import store
 from tailhouse.backtest.days import Day, DayRunner
 from tailhouse.backtest.summary import summarise, with_baselines
+from tailhouse.build import Progress
 from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.folder import new_run_id
+from tailhouse.loading import load_and_build
 from tailhouse.replay import Replay
 from tailhouse.udfs.backtest.baselines import HISTORY_DAYS
 from tailhouse.udfs.parallel import ordered_map
@@ -49,7 +54,24 @@ class Span:
     sized_on: date | None = None
 
 
-def add_backtest(database: Path, span: Span, progress: Callable[[str, int, int], None]) -> None:
+def backtest(
+    folder: Path,
+    span: Span,
+    warehouse: Path,
+    settings: Mapping[str, Any],
+    positions: Sequence[Path],
+    progress: Progress,
+) -> Path:
+    """Build the folder as a run would, test its book, and publish that beside the runs. Returns its database."""
+    if span.first > span.last or span.first < date(1990, 1, 1) or span.last > date(2199, 1, 1):
+        raise InputError(f"Cannot test from {span.first} to {span.last}. Give dates since 1990, the earlier first.")
+    run_id = new_run_id()
+    with store.new_folder(warehouse, "backtests", run_id) as building:
+        add_backtest(load_and_build(building, folder, run_id, settings, positions, progress), span, progress)
+    return store.find_run(warehouse, run_id)
+
+
+def add_backtest(database: Path, span: Span, progress: Progress) -> None:
     history = _history(database, span)
     connection, runners = history.connection, threading.local()
     days, curve_fits = _days(history, span), history.query("from {curve_fits}")

@@ -1,6 +1,7 @@
 """Runs the compiled models of a real build on other input, in memory. It is the same SQL without dbt's start-up."""
 
 import json
+import shutil
 from graphlib import TopologicalSorter
 
 import duckdb
@@ -21,7 +22,7 @@ class Warehouse:
             for node in json.loads(manifest.read_text())["nodes"].values()
             if node["resource_type"] in ("model", "seed")
         }
-        self.built = set()
+        self.built, self.manifest = set(), manifest
         self.connection = duckdb.connect()
         self.connection.execute("attach ':memory:' as tailhouse; use tailhouse")
         register(self.connection)
@@ -42,6 +43,16 @@ class Warehouse:
         """Stand an Arrow table in for a model."""
         self.connection.from_arrow(table).create(model)
         self.built.add(model)
+
+    def save(self, folder):
+        """Store the margin, its attribution and its findings as a run would. Returns the database."""
+        for model in ("margin", "es_contributions", "data_quality"):
+            self.build(model)
+        folder.mkdir(exist_ok=True)
+        shutil.copy(self.manifest, folder)
+        self.connection.execute(f"attach '{folder}/tailhouse.duckdb' as saved")
+        self.connection.execute("copy from database tailhouse to saved; detach saved")
+        return folder / "tailhouse.duckdb"
 
     def with_seed(self, seed):
         """Forget the profit and loss, so that it is drawn again from the same calibration."""

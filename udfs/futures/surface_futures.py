@@ -7,6 +7,7 @@ import numpy as np
 
 from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.copula.draws import Simulation, factor_normal
+from tailhouse.udfs.futures.mean_reverting import Reversion, remainder_ratio
 from tailhouse.udfs.futures.replication import shocked_total_variance, total_variance
 from tailhouse.udfs.scenarios.prices import PriceModel, PriceScenarios, price_scenarios
 from tailhouse.udfs.scenarios.smile import ShockedSmile
@@ -19,10 +20,11 @@ _MOST_MISS = 1.5
 
 @dataclass
 class VarianceTerms:
-    """`points` is the price of one unit of total variance."""
+    """`points` is the price of one unit of total variance. With `reversion`, that moves the remainder."""
 
     points: float
     index: PriceModel
+    reversion: Reversion | None
 
 
 @dataclass
@@ -82,8 +84,13 @@ def _variance_future(future: SurfaceFuture, terms: VarianceTerms, shocks: Surfac
     index = price_scenarios(terms.index, shocks.simulation)
     first, second = np.log(index.close_1 / terms.index.spot), np.log(index.close_2 / index.close_1)
     realized = future.day_shares[0] * first**2 + future.day_shares[1] * second**2
-    change = realized + _shocked(future, future.years, shocks) - _today(future, future.years)
-    prices: Floats = future.price + terms.points * change
+    today = _today(future, future.years)
+    if terms.reversion:
+        returns = np.array([first, second])
+        later = today * remainder_ratio(terms.reversion, returns, future.years, shocks.elapsed, shocks.simulation)
+    else:
+        later = _shocked(future, future.years, shocks)
+    prices: Floats = future.price + terms.points * (realized + later - today)
     return prices
 
 

@@ -9,3 +9,11 @@ def anderson_darling(log_below: Floats, log_above: Floats) -> float:
     """A^2 of a sorted sample, from the log of the chance of lying below and above each point."""
     count = len(log_below)
     return -count - float(np.mean((2 * np.arange(count) + 1) * (log_below + log_above[::-1])))
+
+
+def ljung_box(series: Floats, lags: int = 10) -> float:
+    """n (n + 2) sum(rho_k^2 / (n - k)), which is chi-square with `lags` degrees if the series has no memory."""
+    centred, count = series - series.mean(), len(series)
+    variance = max(float(centred @ centred), 1e-300)
+    terms = [(centred[lag:] @ centred[:-lag] / variance) ** 2 / (count - lag) for lag in range(1, min(lags + 1, count))]
+    return float(count * (count + 2) * sum(terms))

@@ -6,11 +6,9 @@ import numpy as np
 
 from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.copula import draws
-from tailhouse.udfs.copula.draws import Loading, Simulation
-from tailhouse.udfs.marginals import nrig
-from tailhouse.udfs.marginals.garch import Garch
+from tailhouse.udfs.copula.draws import Simulation
 from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks
-from tailhouse.udfs.scenarios.returns import Marginal, daily_returns, two_days
+from tailhouse.udfs.scenarios.returns import Marginal, daily_returns, returns_and_variances
 
 
 @dataclass
@@ -22,26 +20,29 @@ class Carry:
 
 
 @dataclass
-class PriceModel:
-    """Variances are daily. `dividends` holds the cash that goes ex on each of the two days.
+class ShortTerm:
+    """Schwartz and Smith's second factor, and how much of it survives to the future's expiry."""
+
+    factor: Marginal
+    weight: float
+
+
+@dataclass
+class PriceModel(Marginal):
+    """`dividends` holds the cash that goes ex on each of the two days.
 
     With a `difference_scale`, a return times that scale is a change in price, and prices may be negative.
     `last_point` counts the four points up to a future's settlement, after which its price stands still.
     """
 
-    loading: Loading
-    garch: Garch
-    shape: float
-    forecast_variance: float
-    floor_variance: float
     overnight_share: float
     spot: float
     dividends: Floats
-    skew: float = 0.0
     difference_scale: float = 0.0
     last_point: int = 4
     overnight: Marginal | None = None
     carry: Carry | None = None
+    short_term: ShortTerm | None = None
 
 
 @dataclass
@@ -61,12 +62,14 @@ def simulate_prices(model: PriceModel, normal: Floats, simulation: Simulation) -
 
     Without a factor of its own, the overnight return is w r + sqrt(w (1 - w) h) * own normal.
     """
-    shocks = nrig.quantile(draws.log_odds(normal, simulation), model.shape, model.skew)
-    days = two_days(shocks, model.garch, model.forecast_variance, model.floor_variance, simulation)
+    days = returns_and_variances(model, normal, simulation)
+    passing = model.short_term.weight * daily_returns(model.short_term.factor, simulation) if model.short_term else None
     nights = daily_returns(model.overnight, simulation) if model.overnight else None
     rates = CurveShocks(model.carry.curve, simulation) if model.carry else None
-    points, share = [np.full(len(shocks), model.spot)], model.overnight_share
+    points, share = [np.full(len(normal), model.spot)], model.overnight_share
     for day, (returns, variance) in enumerate(days):
+        if passing is not None:
+            returns = returns + passing[day]
         if nights is None:
             own = simulation.normal("overnight", str(day), model.loading.factor)
             night = share * returns + np.sqrt(share * (1 - share) * variance) * own

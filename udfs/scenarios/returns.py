@@ -1,26 +1,28 @@
 """One factor's returns on the two days."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.copula import draws
 from tailhouse.udfs.copula.draws import Loading, Simulation
-from tailhouse.udfs.marginals import nrig
+from tailhouse.udfs.marginals import nrig, skewed_t
 from tailhouse.udfs.marginals.garch import Garch, next_variance
 
 
 @dataclass
 class Marginal:
-    """A factor with symmetric NRIG shocks. Variances are daily."""
+    """A factor's law. Variances are daily, and the shocks NRIG unless `is_student`."""
 
     loading: Loading
     garch: Garch
     shape: float
     forecast_variance: float
     floor_variance: float
+    is_student: bool = field(default=False, kw_only=True)
+    skew: float = field(default=0.0, kw_only=True)
 
 
 def two_days(
@@ -35,9 +37,15 @@ def two_days(
         variance = next_variance(garch, variance, returns)
 
 
+def returns_and_variances(
+    factor: Marginal, normal: Floats, simulation: Simulation
+) -> Iterator[tuple[Floats, Floats | float]]:
+    quantile = skewed_t.quantile if factor.is_student else nrig.quantile
+    shocks = quantile(draws.log_odds(normal, simulation), factor.shape, factor.skew)
+    return two_days(shocks, factor.garch, factor.forecast_variance, factor.floor_variance, simulation)
+
+
 def daily_returns(factor: Marginal, simulation: Simulation) -> Floats:
     """One row for each day."""
-    odds = draws.log_odds(draws.factor_normal(factor.loading, simulation), simulation)
-    shocks = nrig.quantile(odds, factor.shape, 0.0)
-    days = two_days(shocks, factor.garch, factor.forecast_variance, factor.floor_variance, simulation)
+    days = returns_and_variances(factor, draws.factor_normal(factor.loading, simulation), simulation)
     return np.array([returns for returns, _ in days])

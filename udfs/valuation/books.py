@@ -9,9 +9,10 @@ import numpy as np
 from tailhouse.udfs.arrays import Columns, Floats, Ints, kernel
 from tailhouse.udfs.copula.draws import Simulation, factor_normal
 from tailhouse.udfs.futures.surface_futures import SurfaceFuture, surface_future_scenarios
-from tailhouse.udfs.scenarios.pivots import PivotModel, pivot_ratios
+from tailhouse.udfs.scenarios.pivots import pivot_ratios
 from tailhouse.udfs.scenarios.prices import PriceModel, simulate_prices
 from tailhouse.udfs.scenarios.rates import CurveShocks
+from tailhouse.udfs.scenarios.returns import Marginal
 from tailhouse.udfs.scenarios.volatility import SurfaceShocks, VolatilityModel, VolatilitySettings
 from tailhouse.udfs.valuation.bonds import HeldBond, bond_pnl
 from tailhouse.udfs.valuation.options import HeldExpiry, Path, PivotShocks, Shocks, option_pnl
@@ -53,7 +54,7 @@ class Book:
     price_model: PriceModel | None
     surface_future: SurfaceFuture | None
     volatility_model: VolatilityModel | None
-    pivots: list[PivotModel]
+    pivots: list[Marginal]
     expiries: list[HeldExpiry]
     bonds: list[HeldBond]
     holdings: Holdings

@@ -58,3 +58,17 @@ models:
           arguments:
             condition: "greatest(floor_variance, forecast_variance) > 0 and shape > 0 and abs(correlation) <= 1"
           config: {tags: [production]}
+
+  - name: scale_factors
+    description: >-
+      One row per equity factor, where scale factors apply: its index's volatility since 1957 over that in the
+      calibration window, and at least 1.
+    data_tests:
+      - grain: {arguments: {columns: [factor]}}
+
+  - name: vix_floors
+    description: >-
+      One row per synthetic VIX future: VIX's long-run variance, scaled by the future's variance over VIX's on
+      the copula's days.
+    data_tests:
+      - grain: {arguments: {columns: [factor]}}

@@ -9,12 +9,15 @@ copula_window as (select * from {{ ref('copula_window') }}),
 settings as (select * from {{ ref('settings') }}),
 
 days as (
-    select unnest(range(settings.latest_days, settings.latest_days + copula_window.days)) as age
-    from settings cross join copula_window
+    select
+        if(settings.monthly_calibration, calibration_end.age, settings.latest_days)
+        + unnest(range(copula_window.days)) as age
+    from settings cross join copula_window cross join {{ ref('calibration_end') }} as calibration_end
 ),
 
 residuals as (
-    select factor, unnest(ages) as age, unnest(gaps) as gap, unnest(residuals) as residual from marginals
+    select factor, unnest(ages) as age, unnest(gaps) as gap, unnest(coalesce(raw_returns, residuals)) as residual
+    from marginals
 ),
 
 -- Tied residuals share their mean rank.

@@ -1,6 +1,6 @@
 -- One row: the correlation and variance of default treatment. The correlation is the median of the aligned
 -- stocks' positive ones with the market. The variance is a high percentile of the floored forecasts of stocks
--- with options, or of all stocks where those are few.
+-- with options, or of all stocks where those are few. The earlier rule is the mean of the top quarter, uncorrelated.
 with securities as (select * from {{ ref('securities') }}),
 
 marginals as (select * from {{ ref('marginals') }}),
@@ -37,14 +37,21 @@ placed as (
         if(pooled.correlated >= settings.min_stocks, pooled.correlation, settings.default_correlation) as correlation,
         if(len(pooled.with_options) >= settings.min_stocks, pooled.with_options, pooled.every_stock) as variances,
         1 + settings.default_percentile * (len(variances) - 1) as place,
-        {{ daily_variance('settings.min_default_vol') }} as least_variance
+        {{ daily_variance('settings.min_default_vol') }} as least_variance,
+        settings.default_rule = 'top_quarter' as is_top_quarter,
+        list_avg(pooled.every_stock[3 * len(pooled.every_stock) // 4 + 1:]) as top_quarter
     from pooled cross join settings
 )
 
 select
-    correlation,
+    if(is_top_quarter, 0, correlation) as correlation,
     greatest(
-        variances[cast(floor(place) as int)] * (1 - place % 1) + variances[cast(ceil(place) as int)] * (place % 1),
+        if(
+            is_top_quarter,
+            -- With no stock to measure, the rule's own floor would be far too low.
+            coalesce(top_quarter, {{ daily_variance(0.6) }}),
+            variances[cast(floor(place) as int)] * (1 - place % 1) + variances[cast(ceil(place) as int)] * (place % 1)
+        ),
         least_variance
     ) as variance
 from placed

@@ -1,7 +1,7 @@
 -- One row per risk factor: the law from which it is simulated. A factor with enough returns keeps its own
 -- marginal, floored at its sample variance. Any other has a constant variance: the user's, or else the default,
 -- raised to its own sample and implied variances. A stale price raises the floor to that default too.
--- Implied volatility has no floor.
+-- Implied volatility has no floor. A scale factor multiplies the greater of forecast and floor.
 with treatments as (select * from {{ ref('factor_treatments') }}),
 
 factors as (select * from {{ ref('factors') }}),
@@ -27,7 +27,10 @@ chosen as (
         treatments.*,
         factors.kind,
         factors.difference_scale,
-        marginals.* exclude (factor, observations, ages, gaps, residuals),
+        marginals.* exclude (factor, observations, ages, gaps, residuals, raw_returns),
+        factors.law,
+        coalesce(vix_floors.variance, marginals.sample_variance) as own_floor,
+        scales.scale,
         factors.price_age > 0 as is_stale,
         if(treatments.treatment = 'copula', null, {{ daily_variance('factors.volatility') }}) as given_variance,
         coalesce(marginals.is_long_enough, false) and given_variance is null as keeps_own,
@@ -39,6 +42,8 @@ chosen as (
     from treatments cross join defaults
     inner join factors on treatments.factor = factors.factor
     left join marginals on treatments.factor = marginals.factor
+    left join {{ ref('scale_factors') }} as scales on treatments.factor = scales.factor
+    left join {{ ref('vix_floors') }} as vix_floors on treatments.factor = vix_floors.factor
     left join implied on treatments.factor = implied.underlying
 )
 
@@ -65,10 +70,20 @@ select
     if(chosen.is_long_enough, chosen.skew, 0) as skew,
     if(chosen.keeps_own, chosen.forecast_variance, coalesce(chosen.given_variance, chosen.default_variance))
         as forecast_variance,
-    cast(chosen.kind <> 'pivot' as int) * greatest(
-        if(chosen.keeps_own, chosen.sample_variance, coalesce(chosen.given_variance, chosen.default_variance)),
+    coalesce(chosen.is_long_enough and chosen.law in ('student_t', 'pivot'), false) as is_student,
+    cast(chosen.kind <> 'pivot' as int) * coalesce(chosen.scale ** 2, 1) * greatest(
+        if(chosen.keeps_own and chosen.scale is not null, chosen.forecast_variance, 0),
+        if(chosen.keeps_own, chosen.own_floor, coalesce(chosen.given_variance, chosen.default_variance)),
         if(chosen.is_stale, chosen.default_variance, 0)
     ) as floor_variance,
+    chosen.scale,
+    if(
+        chosen.keeps_own and settings.second_day_garch,
+        struct_pack(chosen.omega, chosen.alpha, chosen.gamma, chosen.beta),
+        struct_pack(
+            omega := if(chosen.keeps_own, chosen.forecast_variance, 0), alpha := 0, gamma := 0, beta := 0
+        )
+    ) as simulated_garch,
     struct_pack(
         factor := chosen.factor,
         driver_scores := if(chosen.follows_market, market.scores, scores.scores),

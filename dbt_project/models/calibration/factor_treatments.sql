@@ -32,6 +32,7 @@ ruled as (
                 then 'history'
             when factors.kind = 'rate' then 'alone'
             when correlations.partner = factors.proxy then 'proxy'
+            when settings.default_rule = 'top_quarter' and marginals.is_long_enough is not true then 'default'
             when correlations.partner_correlation is not null then 'partner'
             when marginals.is_long_enough and correlations.market_correlation is not null then 'market'
             else 'default'

@@ -10,9 +10,9 @@ settings as (select * from {{ ref('settings') }}),
 
 whole as (
     select
-        factor,
-        list_sort(list(struct_pack(date := date, age := age, gap := gap, daily_return := daily_return))) as days
-    from returns
+        returns.factor,
+        list_sort(list(struct_pack(returns.date, returns.age, returns.gap, returns.daily_return))) as days
+    from returns inner join factors on returns.factor = factors.factor and returns.age >= factors.first_age
     group by all
 ),
 
@@ -52,6 +52,7 @@ fitted as (
         varying.observations >= settings.min_returns as is_long_enough,
         varying.ages,
         varying.gaps,
+        if(settings.raw_correlation, varying.daily_returns, null) as raw_returns,
         calibrate(varying.daily_returns, varying.law, varying.controls, settings) as fit
     from varying cross join settings
 )

@@ -194,3 +194,9 @@ models:
       One row per security with real opens and day: the log total return from the close before to the open.
     data_tests:
       - grain: {arguments: {columns: [factor, date]}}
+
+  - name: calibration_end
+    description: >-
+      One row: the age of the last day that prices are calibrated on.
+    data_tests:
+      - one_row

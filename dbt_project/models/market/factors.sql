@@ -11,28 +11,41 @@ bond_days_behind as (
     select count(*) as days
     from calendar
     where not is_bond_holiday and age >= 0 and age < (select min(steps.age) from {{ ref('curve_steps') }} as steps)
+),
+
+factors as (
+    select symbol as factor, kind, price_age, asset_class, index, proxy, proxy_correlation, volatility
+    from {{ ref('securities') }}
+    union all by name
+    select
+        *,
+        'future' as kind,
+        product in (select products.product from products where products.underlying = 'VIX') as is_on_vix
+    from {{ ref('synthetic_series') }}
+    union all by name
+    select factor, 'pivot' as kind, min(age) as price_age from {{ ref('pivot_history') }} group by all
+    union all by name
+    select factor, 'overnight' as kind, min(age) as price_age
+    from {{ ref('overnight_returns') }}
+    group by all
+    union all by name
+    select
+        names.factor,
+        'rate' as kind,
+        bond_days_behind.days as price_age,
+        (settings.default_rate_vols_bp[names.number] / 10000) ** 2 as default_variance
+    from {{ curve_factors() }} as names cross join bond_days_behind cross join settings
+    union all by name
+    select factor, 'future' as kind, min(age) as price_age from {{ ref('energy_steps') }} group by all
 )
 
-select symbol as factor, kind, 'nrig' as law, price_age, asset_class, index, proxy, proxy_correlation, volatility
-from {{ ref('securities') }}
-union all by name
 select
-    *,
-    'future' as kind,
-    if(product in (select products.product from products where products.underlying = 'VIX'), 'asymmetric_nrig', 'nrig')
-        as law
-from {{ ref('synthetic_series') }}
-union all by name
-select factor, 'pivot' as kind, 'pivot' as law, min(age) as price_age from {{ ref('pivot_history') }} group by all
-union all by name
-select factor, 'overnight' as kind, 'nrig' as law, min(age) as price_age
-from {{ ref('overnight_returns') }}
-group by all
-union all by name
-select
-    names.factor,
-    'rate' as kind,
-    'nrig' as law,
-    bond_days_behind.days as price_age,
-    (settings.default_rate_vols_bp[names.number] / 10000) ** 2 as default_variance
-from {{ curve_factors() }} as names cross join bond_days_behind cross join settings
+    factors.*,
+    case
+        when factors.kind = 'pivot' then 'pivot'
+        when settings.shock_law = 'nrig' and factors.is_on_vix then 'asymmetric_nrig'
+        else settings.shock_law
+    end as law,
+    -- Implied volatilities and the curve are always calibrated daily.
+    if(factors.kind in ('pivot', 'rate'), 0, month_end.age) as first_age
+from factors cross join settings cross join {{ ref('calibration_end') }} as month_end

@@ -27,7 +27,7 @@ with_history as (
     select options.underlying
     from options cross join settings
     inner join securities on options.underlying = securities.symbol
-    where coalesce(securities.index, '') not in ('SPX', 'VIX')
+    where {{ may_have_pivots('securities.index') }}
     group by all
     having count(distinct options.date) > min(settings.min_returns)
 ),

@@ -1,11 +1,13 @@
 -- One row per pivot and business day: the implied volatility at 1 month, 3 months or 1 year and a call delta of
 -- 0.25, 0.5 or 0.75. It comes from implied_vols, or from quotes by a Gaussian kernel in delta and log tenor,
--- whichever has more days. The S&P 500 group has a model of its own.
+-- whichever has more days. The S&P 500 group has a model of its own, unless a setting says otherwise.
 with vols as (select * from {{ ref('stg_implied_vols') }} where vol is not null),
 
 quotes as (select * from {{ ref('measured_quotes') }} where implied_vol > 0),
 
-securities as (select * from {{ ref('securities') }} where coalesce(index, '') not in ('SPX', 'VIX')),
+securities as (
+    select * from {{ ref('securities') }} where {{ may_have_pivots('index') }}
+),
 
 calendar as (select * from {{ ref('calendar') }}),
 

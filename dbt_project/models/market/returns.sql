@@ -10,6 +10,8 @@ changes as (
     union all
     select factor, date, age, 1 as gap, overnight from {{ ref('overnight_returns') }}
     union all
+    select factor, date, age, 1 as gap, change from {{ ref('energy_steps') }}
+    union all
     select factor, date, age, gap, change from {{ ref('curve_steps') }}
     union all
     select

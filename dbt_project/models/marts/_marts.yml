@@ -91,7 +91,7 @@ models:
       - {name: alpha, data_type: double, description: "Reaction to a squared return"}
       - {name: gamma, data_type: double, description: "Further reaction to a fall"}
       - {name: beta, data_type: double, description: "Weight of the last variance"}
-      - {name: shape, data_type: double, description: "NRIG shape, or a pivot's degrees of freedom; the smaller, the fatter the tails"}
+      - {name: shape, data_type: double, description: "NRIG shape, or Student t's degrees of freedom; the smaller, the fatter the tails"}
       - {name: forecast_vol, data_type: double, description: "Daily volatility forecast for day one, before the floor"}
       - {name: floor_vol, data_type: double, description: "Least daily volatility of either day"}
 
@@ -320,3 +320,13 @@ models:
       - {name: price_move, data_type: double, description: "Its price at the horizon over today, less 1"}
       - {name: vol_move, data_type: double, description: "The same for its one-month at-the-money volatility, if anyone holds its options"}
       - {name: rate_move_bp, data_type: double, description: "Change of the ten-year zero rate"}
+
+  - name: parameter_alerts
+    description: >-
+      One row per risk factor and thing that a validator should look at in its fit.
+    data_tests:
+      - grain: {arguments: {columns: [factor, alert]}}
+    columns:
+      - {name: factor, data_type: varchar, description: "The risk factor"}
+      - {name: alert, data_type: varchar, description: "failed_fit, on_a_bound, poor_fit, floor_binds, control_binds, or large_move since the run before"}
+      - {name: message, data_type: varchar, description: "What was found"}

@@ -7,7 +7,7 @@ volatilities as (select * from {{ ref('volatility_models') }})
 
 select
     books.underlying,
-    coalesce(underlyings.model, 'security') as price_model,
+    if(underlyings.factor like '%:LONG', 'schwartz_smith', coalesce(underlyings.model, 'security')) as price_model,
     if(price_model in ('volatility_index', 'variance'), 'SPX:ATM', underlyings.factor) as factor,
     volatilities.volatility_model
 from books

@@ -63,17 +63,15 @@ models:
 
   - name: pivot_models
     description: >-
-      One row per pivot of an underlying of a held option, where all nine pivots and the underlying are in
-      the copula.
+      One row per underlying of a held option and pivot that it uses.
     data_tests:
-      - grain: {arguments: {columns: [factor]}}
+      - grain: {arguments: {columns: [underlying, factor]}}
 
   - name: pivot_scenarios
     description: >-
-      One row per pivot in use: its volatility at the horizon over today's, as a list with one value per
-      scenario.
+      One row per underlying of a held option and pivot that it uses.
     data_tests:
-      - grain: {arguments: {columns: [factor]}}
+      - grain: {arguments: {columns: [underlying, factor]}}
 
   - name: curve_model
     description: >-

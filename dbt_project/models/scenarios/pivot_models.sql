@@ -1,20 +1,28 @@
--- One row per pivot of an underlying of a held option, where all nine pivots and the underlying are in the copula.
+-- One row per underlying of a held option and pivot, where all nine pivots and their security are in the copula. The
+-- S&P 500 group shares those of SPX, else of SPY, else of another member.
 with history as (select distinct factor, underlying, number from {{ ref('pivot_history') }}),
 
 factors as (select * from {{ ref('factor_models') }} where treatment = 'copula'),
 
-surfaces as (select * from {{ ref('held_surfaces') }})
+securities as (select * from {{ ref('securities') }}),
 
-select
-    history.*,
-    struct_pack(
-        loading := factors.loading,
-        garch := struct_pack(factors.omega, factors.alpha, factors.gamma, factors.beta),
-        degrees := factors.shape,
-        forecast_variance := factors.forecast_variance
-    ) as model
-from history
-inner join factors on history.factor = factors.factor
-semi join factors as own on history.underlying = own.factor
-semi join surfaces on history.underlying = surfaces.underlying
-qualify count(*) over (partition by history.underlying) = 9
+surfaces as (select * from {{ ref('held_surfaces') }}),
+
+whole as (
+    select history.*, securities.index, struct_pack({{ marginal_fields('factors') }}) as model
+    from history
+    inner join factors on history.factor = factors.factor
+    inner join securities on history.underlying = securities.symbol
+    semi join factors as own on history.underlying = own.factor
+    qualify count(*) over (partition by history.underlying) = 9
+),
+
+sp500 as (
+    select arg_min(underlying, (underlying <> 'SPX', underlying <> 'SPY', underlying)) as leader
+    from whole
+    where index = 'SPX'
+)
+
+select surfaces.underlying, whole.factor, whole.number, whole.model
+from surfaces cross join sp500
+inner join whole on if(surfaces.is_sp500, sp500.leader, surfaces.underlying) = whole.underlying

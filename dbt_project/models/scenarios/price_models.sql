@@ -52,7 +52,6 @@ select
         overnight_share := settings.overnight_share,
         spot := underlyings.spot,
         dividends := [coalesce(going_ex.day_1, 0), coalesce(going_ex.day_2, 0)],
-        skew := factors.skew,
         difference_scale := coalesce(factors.difference_scale, 0),
         last_point := underlyings.last_point,
         overnight := overnight.marginal,
@@ -60,11 +59,21 @@ select
             underlyings.model = 'generic' and underlyings.expiry_day < 0,
             struct_pack(curve := curve.model, years := underlyings.years - horizon.close_years[3]),
             null
+        ),
+        short_term := if(
+            short_terms.factor is null,
+            null,
+            struct_pack(
+                factor := struct_pack({{ marginal_fields('short_terms') }}),
+                weight := exp(-energy.speed * greatest(underlyings.years, 0))
+            )
         )
     ) as model
 from held cross join settings cross join horizon cross join {{ ref('curve_model') }} as curve
 inner join underlyings on held.underlying = underlyings.symbol
 inner join factors on underlyings.factor = factors.factor
+left join {{ ref('energy_fits') }} as energy on underlyings.factor = energy.product || ':LONG'
+left join factors as short_terms on energy.product || ':SHORT' = short_terms.factor
 left join overnight on underlyings.factor = overnight.symbol
 left join going_ex on held.underlying = going_ex.symbol
 where coalesce(underlyings.model, '') not in ('volatility_index', 'variance')

@@ -15,6 +15,19 @@ sp500 as (select * from {{ ref('sp500_volatility') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
+reversion as (
+    select
+        struct_pack(
+            garch := struct_pack(factors.omega, factors.alpha, factors.gamma, factors.beta),
+            variance := factors.forecast_variance,
+            level := factors.floor_variance,
+            speed := settings.variance_reversion,
+            level_vol := settings.long_variance_vol
+        ) as model
+    from {{ ref('factor_models') }} as factors cross join settings
+    where factors.factor = 'SPX' and settings.variance_futures_model = 'mean_reverting'
+),
+
 shaped as (
     select
         underlyings.*,
@@ -37,9 +50,12 @@ select
         ) }},
         surface := coalesce(variance_futures.surface, sp500.slices),
         variance := if(
-            shaped.model = 'variance', struct_pack(points := variance_futures.points, index := price_models.model), null
+            shaped.model = 'variance',
+            struct_pack(points := variance_futures.points, index := price_models.model, reversion := reversion.model),
+            null
         )
     ) as model
 from shaped cross join sp500
+left join reversion on true
 left join variance_futures on shaped.symbol = variance_futures.symbol
 left join price_models on price_models.underlying = 'SPX'

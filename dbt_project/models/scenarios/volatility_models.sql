@@ -21,8 +21,8 @@ classed as (
     select
         surfaces.underlying,
         case
-            when surfaces.is_sp500 then 'sp500'
             when surfaces.underlying in (select pivots.underlying from pivots) then 'pivots'
+            when surfaces.is_sp500 then 'sp500'
             else 'short_history'
         end as volatility_model,
         coalesce(underlyings.model = 'volatility_index', false) as follows_sp500,

@@ -132,6 +132,24 @@ from bonds
 where abs(spread - usual_spread) > 0.01 and abs(spread - usual_spread) * 10000 * dv01 > 0.002
 union all
 select
+    'methodology_lacks_data' as check_name,
+    'run' as subject,
+    unnest(list_filter(
+        [
+            if(
+                scale_factors and not exists (select 1 from {{ ref('scale_factors') }}),
+                'No scale factor applies. Add the whole history of SPX to prices.', null
+            ),
+            if(
+                sp500_model = 'pivots' and 'sp500' in (select volatility_model from {{ ref('volatility_models') }}),
+                'S&P 500 options keep the surface model, for want of pivots. Add two years of implied_vols.', null
+            )
+        ],
+        lambda text: text is not null
+    )) as message
+from settings
+union all
+select
     'no_vix' as check_name,
     'run' as subject,
     'S&P 500 volatility is simulated without '

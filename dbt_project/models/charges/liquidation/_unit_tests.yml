@@ -256,7 +256,7 @@ unit_tests:
           HEDGED,1,3,5,80
       - input: ref('settings')
         format: sql
-        rows: select [0.0, 0.5, 1.0]::double[] as underlying_correlations
+        rows: select [0.0, 0.5, 1.0]::double[] as underlying_correlations, true as charges_liquidation
     expect:
       format: csv
       rows: |

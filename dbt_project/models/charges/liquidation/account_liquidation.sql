@@ -1,6 +1,6 @@
 -- One row per complete account. Its sub-portfolios' vega costs, signed by their net vega, combine at a single
 -- correlation c as sqrt((1 - c) sum of squares + c square of sum). The greatest of the low, middle and high c
--- counts, floored at the minimum. Delta costs add without offset.
+-- counts, floored at the minimum. Delta costs add without offset. A methodology without this charge keeps the workings.
 with accounts as (select account from {{ ref('account_pnl') }} where status = 'ok'),
 
 costs as (select * from {{ ref('liquidation_costs') }}),
@@ -25,5 +25,5 @@ select
     list_max(vega_costs) as vega_cost,
     sums.minimum_cost,
     sums.delta_cost,
-    greatest(vega_cost, sums.minimum_cost) + sums.delta_cost as liquidation_cost
+    if(settings.charges_liquidation, greatest(vega_cost, sums.minimum_cost) + sums.delta_cost, 0) as liquidation_cost
 from sums cross join settings

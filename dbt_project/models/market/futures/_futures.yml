@@ -29,3 +29,16 @@ models:
       parity gives.
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
+
+  - name: energy_fits
+    description: >-
+      One row per energy product under the Schwartz-Smith model: its speed of reversion, and the daily steps of
+      its two factors.
+    data_tests:
+      - grain: {arguments: {columns: [product]}}
+
+  - name: energy_steps
+    description: >-
+      One row per Schwartz-Smith factor and day.
+    data_tests:
+      - grain: {arguments: {columns: [factor, date]}}

@@ -40,8 +40,9 @@ select
     ) as symbol,
     latest.* exclude (delivery, months_early),
     coalesce(latest.price_age < settings.stale_days, false) as is_current,
-    if(latest.model = 'synthetic', steps.factor, securities.symbol) as factor,
+    if(latest.model = 'synthetic', coalesce(energy.product || ':LONG', steps.factor), securities.symbol) as factor,
     {{ time_to_expiry('latest') }}
 from latest cross join horizon cross join settings
 left join steps on latest.product = steps.product and latest.expiry = steps.expiry and latest.price_date = steps.date
+left join {{ ref('energy_fits') }} as energy on latest.product = energy.product
 left join securities on latest.underlying = securities.symbol and securities.price_age < settings.stale_days

@@ -5,7 +5,9 @@ with products as (select * from {{ ref('stg_products') }} where kind = 'future')
 
 priced as (select distinct product from {{ ref('stg_futures_prices') }}),
 
-securities as (select * from {{ ref('securities') }})
+securities as (select * from {{ ref('securities') }}),
+
+settings as (select * from {{ ref('settings') }})
 
 select
     products.root,
@@ -13,13 +15,15 @@ select
     products.multiplier,
     products.months_early,
     coalesce(products.settles_at = 'open', false) as settles_at_open,
-    coalesce(products.model, case
+    case
+        when products.underlying = 'VIX' and settings.vix_futures_model = 'synthetic' then 'synthetic'
+        when products.model is not null then products.model
         when products.underlying = 'VIX' then 'volatility_index'
         when products.underlying <> products.root and securities.symbol is not null then 'generic'
         else 'synthetic'
-    end) as model,
+    end as model,
     arg_min(priced.product, (priced.product <> products.root, priced.product)) as product
-from products
+from products cross join settings
 inner join products as siblings on products.underlying = siblings.underlying
 inner join priced on siblings.root = priced.product
 left join securities on products.underlying = securities.symbol

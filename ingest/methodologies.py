@@ -1,0 +1,25 @@
+"""The earlier versions of the method. Each is a set of settings, which the user's own override."""
+
+from typing import Any
+
+_2020 = {
+    "sp500_model": "pivots",
+    "vix_futures_model": "synthetic",
+    "variance_futures_model": "mean_reverting",
+}
+_2017 = _2020 | {
+    "shock_law": "student_t",
+    "monthly_calibration": True,
+    "calibration_days": 504,
+    "min_returns": 480,
+    "short_floor_years": 0.0,
+    "second_day_garch": False,
+    "scale_factors": True,
+    "raw_correlation": True,
+    "default_rule": "top_quarter",
+    "min_default_vol": 0.01,
+    "pivot_forecast_days": 1,
+    "energy_futures_model": "schwartz_smith",
+    "charges_liquidation": False,
+}
+PRESETS: dict[int, dict[str, Any]] = {2017: _2017, 2020: _2020, 2022: {}}

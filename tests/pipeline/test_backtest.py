@@ -1,0 +1,117 @@
+"""A backtest's days against whole runs, and its profits against the prices."""
+
+import shutil
+from datetime import date, timedelta
+
+import duckdb
+import numpy as np
+import pytest
+
+from support.market import AS_OF, DAYS, Market, osi
+from tailhouse.backtest.days import EMPTY_WITHOUT
+from tailhouse.backtest.engine import Span, add_backtest
+from tailhouse.replay import Replay
+
+FIRST, EX_DATE, EXPIRY = DAYS[-8], DAYS[-6], DAYS[-6]
+SCENARIOS = 1000
+
+
+@pytest.fixture(scope="module")
+def world(tmp_path_factory, replay):
+    """A market in which, within the days tested, a dividend goes ex, a future rolls, and a coupon is paid."""
+    market, random = Market(tmp_path_factory.mktemp("backtest") / "market", replay), np.random.default_rng(6)
+    closes = {symbol: [row["close"] for row in market.stock(symbol, volume=1e6)] for symbol in ("AAA", "SPX", "OTHER")}
+    closes["NEW"] = [row["close"] for row in market.stock("NEW", days=7)]
+    market.add("corporate_actions", ex_date=EX_DATE, symbol="AAA", kind="dividend", amount=2)
+    expiries = [EXPIRY + timedelta(30 * n) for n in range(-12, 3)]
+    settles = {}
+    for n, day in enumerate(DAYS[-230:]):
+        for expiry in [expiry for expiry in expiries if expiry >= day][:2]:
+            settles[day, expiry] = 70 + n / 20 + (expiry - day).days / 30 + random.normal()
+            market.add("futures_prices", date=day, product="CL", expiry=expiry, settle=settles[day, expiry])
+    market.add("treasuries", symbol="NOTE", coupon_pct=6, issued=date(2020, 1, 1), maturity=EX_DATE.replace(year=2030))
+    for day in DAYS[-8:]:
+        market.add("prices", date=day, symbol="NOTE", close=100)
+    for day in DAYS[-6:]:
+        for kind, value in (("C", 4 + day.day / 10), ("P", 3)):
+            market.add("option_quotes", date=day, symbol=osi("SPX", 60, kind, 100), bid=value - 0.01, ask=value + 0.01)
+    for row in [
+        ("STOCK", "AAA", 100),
+        ("CRUDE", "CLK24", 2),
+        ("BOND", "NOTE", 1e6),
+        ("PUT", osi("SPX", 60, "P", 100), 1),
+    ]:
+        market.hold(*row)
+    market.hold("CALL", osi("SPX", 60, "C", 100), 1)
+    return market, closes, settles
+
+
+def backtest(market, tmp_path, span):
+    database = market.run(scenarios=SCENARIOS).save(tmp_path)
+    add_backtest(database, span, lambda *step: None)
+    with duckdb.connect(database, read_only=True) as connection:
+        rows = connection.sql("from backtest_days").to_arrow_table().to_pylist()
+    shutil.rmtree(tmp_path)
+    return {(row["account"], row["date"]): row for row in rows}
+
+
+@pytest.fixture(scope="module")
+def fixed(world, tmp_path_factory):
+    return backtest(world[0], tmp_path_factory.mktemp("fixed"), Span(FIRST, AS_OF, constant_dollars=False))
+
+
+def test_a_day_equals_a_run_as_of_that_day(world, fixed):
+    for day in (DAYS[-5], DAYS[-3]):
+        for account, row in world[0].run(scenarios=SCENARIOS, as_of=day).by("margin", "account").items():
+            for name in ("var", "es", "total"):
+                assert fixed[account, day][name] == pytest.approx(row[name], rel=1e-9), (account, day)
+
+
+def test_realized_profit_counts_dividends_coupons_and_rolls(world, fixed):
+    _, closes, settles = world
+    aaa = closes["AAA"]
+    assert fixed["STOCK", FIRST]["realized_pnl"] == pytest.approx(100 * (aaa[-6] + 2 - aaa[-8]))
+    assert fixed["STOCK", DAYS[-5]]["realized_pnl"] == pytest.approx(100 * (aaa[-3] - aaa[-5]))
+    assert fixed["BOND", FIRST]["realized_pnl"] == pytest.approx(30_000 * (DAYS[-6] - FIRST).days / 182)
+    assert fixed["CRUDE", DAYS[-7]]["realized_pnl"] == pytest.approx(
+        2000 * (settles[EXPIRY, EXPIRY] - settles[DAYS[-7], EXPIRY])
+    )
+    after = EXPIRY + timedelta(30)
+    assert fixed["CRUDE", EXPIRY]["realized_pnl"] == pytest.approx(
+        2000 * (settles[DAYS[-4], after] - settles[EXPIRY, after])
+    )
+    assert fixed["CALL", DAYS[-5]]["realized_pnl"] == pytest.approx(10 * (DAYS[-3].day - DAYS[-5].day), abs=2)
+    assert ("PUT", FIRST) not in fixed
+    assert (fixed["STOCK", AS_OF]["realized_pnl"], "no market price" in fixed["STOCK", AS_OF]["reason"]) == (None, True)
+
+
+def test_baselines_come_from_the_books_own_past(world, fixed):
+    aaa = 100 * np.array(world[1]["AAA"][:-7])
+    row, losses = fixed["STOCK", FIRST], np.sort((aaa[:-2] - aaa[2:])[-500:])
+    variance = np.average(np.diff(aaa)[::-1][:400] ** 2, weights=0.94 ** np.arange(400))
+    assert (row["historical_var"], row["ewma_var"]) == pytest.approx((losses[-5], 2.326348 * np.sqrt(2 * variance)))
+
+
+def test_dollars_stay_constant_a_new_listing_sees_every_stock_and_later_data_changes_nothing(world, tmp_path, replay):
+    market, closes = Market(tmp_path / "market", replay), world[1]
+    market.tables["prices"] = [dict(row) for row in world[0].tables["prices"]]
+    market.hold("STOCK", "AAA", 100)
+    market.hold("NEW", "NEW", 100)
+    market.stock("WILD", own_vol=0.09)
+    before = backtest(market, tmp_path / "before", Span(FIRST, DAYS[-3]))
+    assert "NEW is unknown" in before["NEW", FIRST]["reason"]
+    whole = market.run(scenarios=SCENARIOS, as_of=DAYS[-3]).column("es")
+    assert before["STOCK", DAYS[-3]]["es"] == pytest.approx(whole["STOCK"] * closes["AAA"][-8] / closes["AAA"][-3])
+    assert before["NEW", DAYS[-3]]["es"] == pytest.approx(whole["NEW"] * closes["NEW"][-7] / closes["NEW"][-3])
+    for row in market.tables["prices"]:
+        row["close"] *= 1.3 if row["date"] > DAYS[-5] else 1
+    after = backtest(market, tmp_path / "after", Span(FIRST, DAYS[-5]))
+    assert [row["total"] for row in after.values()] == [before[key]["total"] for key in after]
+
+
+def test_the_models_that_are_skipped_would_be_empty(demo):
+    replay = Replay((demo[1] / "tailhouse.duckdb").resolve())
+    for model, parent in EMPTY_WITHOUT.items():
+        replay.reset()
+        replay.replace(parent, f"from {replay.build(parent)} limit 0")
+        assert len(replay.query(f"from {{{model}}}")) == 0, model
