@@ -140,7 +140,9 @@ CHECKS = (
         "{subject} has prices on days when the NYSE was closed ({closed_days}), the latest on {closed_date}. They "
         "are not used. Check that its dates are not shifted, then add to price_edits: {first_fix}",
         "closed_date",
-        fix="closed_rows",
+        "closed_share",
+        "closed_rows",
+        minor_below=0.005,
     ),
     _jump("spike", "The close of {subject} moved {close_move:+.0%} on {date}, and came back the next day."),
     _jump(

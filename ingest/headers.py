@@ -81,7 +81,10 @@ def find_fields(table: str, header: Row) -> dict[str, int]:
     """The place in the header of each field that it has."""
     words = [word(name) for name in header]
     found = {field: next((name for name in names if name in words), None) for field, names in vocabulary(table).items()}
-    return {field: words.index(name) for field, name in found.items() if name}
+    places = {field: words.index(name) for field, name in found.items() if name}
+    # A data frame of closes is saved with no name over its dates.
+    is_frame = len(header) > 1 and not header[0] and any(header) and all(map(str.isupper, filter(None, header)))
+    return {"date": 0} if table == "prices" and is_frame and not places else places
 
 
 def sole_fields(table: str, cells: Cells) -> dict[str, int]:

@@ -18,7 +18,7 @@ from tailhouse.ingest.symbols import canonical, is_ticker, option_root
 from tailhouse.ingest.tables import TABLES
 
 _HEAD_ROWS = 100
-_TOTAL = re.compile(r"(?i)(.* )?(sub-?)?totals?( for .*| \(.*\))?:?|sum(me)?:?|gesamt:?")
+_TOTAL = re.compile(r"(?i)(.* )?(sub-?)?totals?( for .*| \(.*\))?:?|sum:|summe:?|gesamt:?")
 
 
 def find_header(table: str, cells: Cells) -> tuple[int, Layout] | None:
@@ -73,6 +73,12 @@ def split(table: str, cells: Cells, reading: Reading) -> list[tuple[Layout, Cell
         sections.append((layout, body))
     if table == "positions":
         sections = _by_account(sections, cells, remarks)
+        titles = [row for _, body in sections for row in body.title]
+        # Small print is long, or is a label and a value. Anything else might be a position put in words.
+        for place, row in remarks.items():
+            if row not in titles and len((text := " ".join(row)).split()) < 6 and ":" not in text:
+                message = f"row {cells.numbers[place]}, {quoted(row)}, was set aside. If it is a position, complete it."
+                reading.note("remark_in_positions", cells.label, message, "warning")
     return sections
 
 

@@ -19,7 +19,8 @@ from tailhouse.ingest.values import convert_all, explain, without_placeholders
 _CASH = re.compile(r"(?i)cash (& cash investments|and money market|balance)|pending activity|\w+\*\*")
 _TOTAL = re.compile(r"(?i)(\w+ )?(sub-?)?totals?:?")
 _SIDES = {"long": 1, "l": 1, "buy": 1, "b": 1, "short": -1, "s": -1, "sell": -1}
-_SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "C$": "CAD", "CA$": "CAD", "A$": "AUD", "HK$": "HKD", "CHF": "CHF"}
+_SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "C$": "CAD", "CA$": "CAD", "A$": "AUD", "HK$": "HKD"}
+_SIGNS |= {code: code for code in (*_SIGNS.values(), "CHF", "CNY", "DKK", "INR", "MXN", "NOK", "NZD", "SEK", "SGD")}
 _FOREIGN = re.compile(r"[-( ]*({0})[-\d.,' )]+|[-(\d.,' ]+({0})\)?".format("|".join(map(re.escape, _SIGNS))))
 _OPTION_IN_WORDS = re.compile(r"(?i)^(?=.*\b(call|put)\b).*(\$\d|\d/\d+/\d|\b[a-z]{3} \d\d? '?\d\d)")
 # Columns that cannot change what a position is.
@@ -86,6 +87,11 @@ def _column_of_sides(rows: list[Row]) -> int | None:
 def _note_ignored(cells: Cells, read: set[int], reading: Reading) -> None:
     """A column that is not read may hold a sign or a currency."""
     ignored = [name for n, name in enumerate(cells.header) if name and n not in read]
+    if foreign := [name for name in cells.header if _SIGNS.keys() & set(re.split(r"[ ()_]", name))]:
+        message = (
+            f"{foreign[0]} is not in US dollars. Check that every position and all cash is, or add a column currency."
+        )
+        reading.note("foreign_currency", cells.label, message, "warning")
     if doubtful := [name for name in ignored if not _HARMLESS.search(word(name))]:
         reading.note("ignored_columns", cells.label, f"not read: {', '.join(doubtful)}.", "warning")
     if harmless := [name for name in ignored if name not in doubtful]:

@@ -73,7 +73,14 @@ def test_an_option_is_not_taken_for_its_stock(tmp_path):
         read(tmp_path, "positions", content + "XYZ,,-1,XYZ 4/19/2024 Put $52.50\n")
 
 
-@pytest.mark.parametrize("foreign", ["currency\nA,XYZ,1,EUR\nB,XYZ,1,USD", "value\nA,XYZ,1,€50.00\nB,XYZ,1,$50.00"])
+@pytest.mark.parametrize(
+    "foreign",
+    [
+        "currency\nA,XYZ,1,EUR\nB,XYZ,1,USD",
+        "value\nA,XYZ,1,€50.00\nB,XYZ,1,$50.00",
+        "price\nA,XYZ,1,50 EUR\nB,XYZ,1,50",
+    ],
+)
 def test_a_position_in_another_currency_leaves_its_account_without_a_margin(market, replay, foreign):
     market.stock("XYZ")
     market.hold("A", "XYZ", 1)
@@ -98,6 +105,7 @@ def test_a_position_in_another_currency_leaves_its_account_without_a_margin(mark
         ("XYZ.csv", "Date,Close,Dividends,Stock Splits\n2024-03-14 00:00:00-04:00,50.5,0.0,0.0\n", 50.5),
         ("a.csv", "Price,Close,Close,Open,Open\nTicker,XYZ,B,XYZ,B\nDate,,,,\n2024-03-14,50.5,7,1,1\n", 50.5),
         ("a.csv", "Ticker,XYZ,XYZ,B,B\nPrice,Close,Adj Close,Close,Adj Close\nDate,,,,\n2024-03-14,50.5,49,7,7\n", 49),
+        ("a.csv", ",XYZ,B\n2024-03-14,50.5,7\n", None),
         ("a.csv", "Date,XYZ,^GSPC\n2024-03-14,50.5,\n", None),
     ],
 )

@@ -184,6 +184,13 @@ def test_one_position_as_spreadsheets_save_it(tmp_path, content):
     assert [row[:3] for row in read(tmp_path, "positions", content)] == [("Zoë", "B", -1234.5)]
 
 
+def test_what_might_be_a_position_is_read_or_warned_of(tmp_path):
+    rows, reading = understand(tmp_path, "positions", "symbol,quantity,value (EUR)\nSUM,1,9\nApple Inc 100 shares\n")
+    assert [row[1:3] for row in rows] == [("SUM", 1)]
+    warnings = {note.check_name for note in reading.notes if note.severity == "warning"}
+    assert warnings == {"remark_in_positions", "foreign_currency"}
+
+
 def test_every_row_that_is_not_read_is_listed(tmp_path):
     content = "My book\nsymbol,quantity\nB,1\nTotal,1\nPrices are delayed by 15 minutes\n"
     reading = understand(tmp_path, "positions", content)[1]

@@ -27,6 +27,7 @@ closed as (
     select
         prices.symbol,
         count(*) as closed_days,
+        least(count(*) / (select settings.calibration_days from settings), 1) as closed_share,
         max(prices.date) as closed_date,
         string_agg(
             {{ fix_row('prices.date', 'prices.symbol') }} || ',drop,,market closed', chr(10) order by prices.date
