@@ -6,6 +6,7 @@ from tailhouse.ingest.cells import Cells, Frame, Reading, Row
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.headers import find_fields, word
 from tailhouse.ingest.layouts.columns import in_dollars, named_columns, one_row_a_cell, stack, symbol_from_name, under
+from tailhouse.ingest.numbers import is_number
 from tailhouse.ingest.symbols import is_ticker
 
 
@@ -57,4 +58,8 @@ def has_tickers(header: Row) -> bool:
 def wide(cells: Cells, reading: Reading) -> Frame:
     date = find_fields("prices", cells.header)["date"]
     tickers = {n: name for n, name in enumerate(cells.header) if name and n != date}
+    for place, name in list(tickers.items()):
+        texts = cells.columns[place].drop_null()[:100].to_pylist()
+        if not name.isupper() and len(tickers) > 1 and not any(is_number(str(text)) for text in texts):
+            reading.note("ignored_columns", cells.label, f"not read, having no numbers: {tickers.pop(place)}.")
     return one_row_a_cell(cells, date, tickers, "symbol", "close")

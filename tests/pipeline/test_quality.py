@@ -114,6 +114,17 @@ def test_each_doubtful_history_has_one_cause_and_rows_that_settle_it(market):
     assert max(abs(row["daily_return"]) for row in mended.rows("returns")) < 0.15
 
 
+def test_a_flat_stretch_is_found_whole_where_it_outlasts_the_calibration_window(market):
+    rows = market.stock("AAA")
+    for row in rows[:400]:
+        row["close"] = rows[400]["close"]
+    window = {"calibration_days": 500}
+    assert len(market.run(**window).rows("flat_days")) == 400
+    # Dropping only the copies within 500 days brings the older ones into the fit.
+    market.forget(rows[200:400])
+    assert len(market.run(**window).rows("flat_days")) == 200
+
+
 # Next to an ex-date, a row whose adj_close alone is wrong does not show on which side of it the day lies.
 @pytest.mark.parametrize(
     ("wrong", "day"),

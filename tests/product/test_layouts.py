@@ -106,7 +106,7 @@ def test_a_position_in_another_currency_leaves_its_account_without_a_margin(mark
         ("a.csv", "Price,Close,Close,Open,Open\nTicker,XYZ,B,XYZ,B\nDate,,,,\n2024-03-14,50.5,7,1,1\n", 50.5),
         ("a.csv", "Ticker,XYZ,XYZ,B,B\nPrice,Close,Adj Close,Close,Adj Close\nDate,,,,\n2024-03-14,50.5,49,7,7\n", 49),
         ("a.csv", ",XYZ,B\n2024-03-14,50.5,7\n", None),
-        ("a.csv", "Date,XYZ,^GSPC\n2024-03-14,50.5,\n", None),
+        ("a.csv", "Date,XYZ,^GSPC,Remark\n2024-03-14,50.5,,checked\n", None),
     ],
 )
 def test_one_close_as_each_vendor_gives_it(tmp_path, name, content, adj_close):

@@ -1,6 +1,9 @@
 -- One row per security and day whose close is only a copy, in a stretch without a move. Copies lower the variance
 -- and with it the margin. A stretch that opens the history was filled backwards, so its last close is the real one.
-with steps as (select * from {{ ref('price_steps') }}),
+-- A stretch counts whole if any of it is among the latest returns, on which a marginal is fitted.
+with steps as (
+    select *, row_number() over (partition by symbol order by date desc) as recency from {{ ref('price_steps') }}
+),
 
 settings as (select * from {{ ref('settings') }}),
 
@@ -10,7 +13,7 @@ unchanged as (
         steps.date,
         steps.previous_date,
         steps.age,
-        steps.gap,
+        steps.recency,
         -- The same throughout a stretch, where every step starts on the day that the one before ended.
         steps.age + sum(steps.gap) over (partition by steps.symbol order by steps.date) as stretch
     from steps
@@ -26,6 +29,7 @@ stretches as (
         unchanged.*,
         starts.closes,
         count(*) over alike as stretch_days,
+        min(unchanged.recency) over alike as latest_recency,
         min(unchanged.previous_date) over alike as first_date,
         max(unchanged.date) over alike as last_date,
         min(unchanged.previous_date) over alike = starts.first_date and min(unchanged.age) over alike > 0 as is_backfill
@@ -41,4 +45,4 @@ select
     stretches.last_date,
     1 / least(stretches.closes, settings.calibration_days) as history_share
 from stretches cross join settings
-where stretches.stretch_days >= settings.repeated_days and stretches.age < settings.calibration_days
+where stretches.stretch_days >= settings.repeated_days and stretches.latest_recency <= settings.calibration_days

@@ -28,8 +28,9 @@ days as (
     inner join steps on returns.factor = steps.symbol and returns.date = steps.date
     inner join prices on steps.symbol = prices.symbol and steps.date = prices.date
     inner join securities on steps.symbol = securities.symbol
-    where returns.age < settings.calibration_days
     window history as (partition by steps.symbol order by steps.date)
+    -- The returns on which a marginal is fitted.
+    qualify count(*) over (partition by steps.symbol) - row_number() over history < settings.calibration_days
 ),
 
 totals as (select symbol, sum(log_return ** 2) as squares from days group by all),
