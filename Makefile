@@ -16,7 +16,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf $(TYPED) && mkdir -p $(TYPED)/tailhouse
-	ln -s "$(CURDIR)"/tailhouse/*.py $(foreach part,ingest expectations dbt_project udfs,"$(CURDIR)/$(part)") $(TYPED)/tailhouse/
+	ln -s "$(CURDIR)"/tailhouse/*.py $(foreach part,tailhouse/backtest tailhouse/report ingest expectations dbt_project udfs,"$(CURDIR)/$(part)") $(TYPED)/tailhouse/
 	cd $(TYPED) && ../$(BIN)/mypy --config-file ../pyproject.toml --cache-dir ../.mypy_cache tailhouse
 	$(BIN)/sqlfluff lint --processes 2 dbt_project/models dbt_project/tests
 

@@ -2,36 +2,93 @@
 
 from __future__ import annotations
 
+import threading
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tailhouse import store
+from tailhouse import queries, store
 
 if TYPE_CHECKING:
     import ibis.expr.types as ir
 
+    from tailhouse.replay import Replay
+
+
+Files = Sequence[str | Path] | str | Path
+
 
 class Run:
-    """One published run. Its tables are Ibis tables, by name or as attributes: `run.margin`."""
+    """One published run. Its tables are Ibis tables, by name or as attributes.
+
+    >>> run = tailhouse.open(warehouse)
+    >>> run.margin.filter(run.margin.excess < 0).account.to_list()
+    ['EXPIRING']
+    """
 
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self._replaying = path, threading.Lock()
 
     @property
     def id(self) -> str:
         return str(self._backend.raw_sql("select run_id from settings").fetchall()[0][0])
 
     def table(self, name: str) -> ir.Table:
+        queries.provide(self._backend.con, self.path, name)
         return self._backend.table(name)
 
     def sql(self, query: str) -> ir.Table:
+        """A query, which may also use the pricing functions and `margin_history`.
+
+        >>> run = tailhouse.open(warehouse)
+        >>> run.sql("select round(option_price('C', 60, 65, 0.25, 0.08, 0, false, 0.3), 4) as call").call.to_list()
+        [2.1334]
+        """
+        queries.provide(self._backend.con, self.path, query)
         return self._backend.sql(query)
 
+    def what_if(
+        self,
+        account: str | None = None,
+        trades: Mapping[str, float] | None = None,
+        *,
+        collateral: Mapping[str, float] | None = None,
+        loans: Mapping[str, float] | None = None,
+        positions: Files = (),
+    ) -> ir.Table:
+        """The margin after adding quantities to an account, or with files of `positions` in place of the run's.
+
+        It has the columns of `margin`, and the earlier amounts as `total_before` and so on. A fallback that the
+        answer relies on is a Python warning.
+
+        >>> run = tailhouse.open(warehouse)
+        >>> (row,) = run.what_if("ONE_STOCK", {"BIRCH": -20_000}).to_pyarrow().to_pylist()
+        >>> round(row["es"] / row["es_before"], 6)
+        0.5
+        """
+        import ibis
+
+        from tailhouse.what_if import what_if
+
+        by_role = {"position": trades, "collateral": collateral, "loan": loans}
+        changes = [
+            (symbol, role, amount) for role, given in by_role.items() for symbol, amount in (given or {}).items()
+        ]
+        with self._replaying:
+            return ibis.memtable(what_if(self._replay, account, changes, _paths(positions), _warn))
+
+    def report(self, out: str | Path = store.REPORT) -> Path:
+        """Write the run's HTML report, and return its path."""
+        from tailhouse.report.margin import write_margin_report
+
+        write_margin_report(self.path, Path(out))
+        return Path(out)
+
     def __getattr__(self, name: str) -> ir.Table:
-        if name.startswith("_") or name not in self._backend.list_tables():
+        if name.startswith("_") or name not in (*self._backend.list_tables(), "margin_history"):
             raise AttributeError(f"This run has no table {name}.")
         return self.table(name)
 
@@ -44,6 +101,20 @@ class Run:
 
         return ibis.duckdb.connect(self.path, read_only=True)
 
+    @cached_property
+    def _replay(self) -> Replay:
+        from tailhouse.replay import Replay
+
+        return Replay(self.path)
+
+
+def _paths(files: Files) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files]
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=4)
+
 
 def open(warehouse: str | Path = "warehouse", run: str | None = None) -> Run:
     """The run with that identifier, or else the latest."""
@@ -55,7 +126,7 @@ def run(
     *,
     warehouse: str | Path = "warehouse",
     as_of: date | str | None = None,
-    positions: Sequence[str | Path] | str | Path = (),
+    positions: Files = (),
     settings: Mapping[str, Any] | None = None,
     progress: Callable[[str, int, int], None] = lambda step, done, total: None,
 ) -> Run:
@@ -64,18 +135,16 @@ def run(
     `positions` replaces the folder's, and `settings` override its `tailhouse.toml`. `progress` is called with the
     step that starts, the number done and the number in all.
     """
-    import duckdb
+    from tailhouse.ingest.folder import new_run_id
+    from tailhouse.loading import load_and_build
+    from tailhouse.monitoring import add_large_moves
+    from tailhouse.report.margin import write_margin_report
 
-    from tailhouse.build import build
-    from tailhouse.ingest.folder import load_folder, new_run_id
-
-    overrides = {**(settings or {}), **({"as_of": as_of} if as_of else {})}
-    files = [Path(positions)] if isinstance(positions, str | Path) else [Path(file) for file in positions]
-    run_id = new_run_id()
+    overrides, run_id = {**(settings or {}), **({"as_of": as_of} if as_of else {})}, new_run_id()
+    earlier = list(store.stored_runs(Path(warehouse)).values())
     with store.new_run(Path(warehouse), run_id) as building:
-        progress("reading the input", 0, 1)
-        with duckdb.connect(building.resolve() / store.DATABASE) as connection:
-            load_folder(connection, Path(folder), run_id, overrides, files)
-        progress("starting dbt", 0, 1)
-        build(building, progress)
+        database = load_and_build(building, Path(folder), run_id, overrides, _paths(positions), progress)
+        if earlier:
+            add_large_moves(database, earlier[-1])
+        write_margin_report(database, building / store.REPORT)
     return open(warehouse, run_id)

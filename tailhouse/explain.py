@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from tailhouse.charges import CHARGES
 from tailhouse.replay import Replay
-from tailhouse.what_if import CHARGES
 
 # Input tables that are the user's choices, not observations, and so count as settings.
 _CHOICES = (

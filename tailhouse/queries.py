@@ -1,12 +1,16 @@
 """What a query through tailhouse has beyond its run: the pricing functions, other runs, and the latest backtest."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable
 from pathlib import Path
-
-import duckdb
+from typing import TYPE_CHECKING
 
 from tailhouse import store
+
+if TYPE_CHECKING:
+    import duckdb
 
 BACKTEST_TABLES = {"backtest_days", "backtest_summary"}
 
@@ -35,6 +39,8 @@ def provide(connection: duckdb.DuckDBPyConnection, database: Path, query: str) -
 
 def _copy(connection: duckdb.DuckDBPyConnection, name: str, table: str, databases: Iterable[Path]) -> None:
     """Make a temporary table of that table's rows in each of the databases."""
+    import duckdb
+
     for n, database in enumerate(databases):
         with duckdb.connect(database, read_only=True) as stored:
             connection.register("stored_rows", stored.sql(f"from {table}").to_arrow_table())

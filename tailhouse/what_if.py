@@ -6,31 +6,56 @@ they were, and the rest is carried over. The two riskiest other stocks are redon
 
 import difflib
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pyarrow as pa
 
+from tailhouse.charges import SHOWN
 from tailhouse.ingest import symbols
+from tailhouse.ingest.cells import Reading, SetAside
 from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.needs import find_needs, needed_subjects
+from tailhouse.ingest.reader import load_table, refuse_faults
+from tailhouse.ingest.settings import Settings
+from tailhouse.ingest.tables import TABLES
 from tailhouse.replay import Replay
 
-CHARGES = ("base", "error_compensation", "stress", "risk_reversal", "liquidation_cost", "add_ons")
-SHOWN = ("nav", "collateral", "es", *CHARGES, "total", "excess")
 _POSITIONS = "account, symbol, role, quantity, place"
 
 
-def after_trades(replay: Replay, account: str, changes: Mapping[str, Sequence[tuple[str, float]]]) -> pa.Table:
-    """`changes` holds, for each role, the symbols and quantities to add."""
+def what_if(
+    replay: Replay,
+    account: str | None,
+    changes: Sequence[tuple[str, str, float]],
+    positions: Sequence[Path],
+    warn: Callable[[str], None],
+) -> pa.Table:
+    """`changes` holds the symbol, role and quantity of each thing to add to the account."""
+    if bool(changes) == bool(positions) or (changes and account is None):
+        raise InputError("A what-if needs either an account and its trades, or a file of positions.")
+    replay.reset()
+    if changes:
+        _add_trades(replay, str(account), changes)
+    else:
+        _read_positions(replay, positions, account, warn)
+    _refuse_bad_rows(replay)
+    margin = _margin(replay)
+    new = replay.query("select message from {fallback_findings} except select message from tailhouse.data_quality")
+    for message in sorted(new["message"].to_pylist()):
+        warn(message)
+    return margin
+
+
+def _add_trades(replay: Replay, account: str, changes: Sequence[tuple[str, str, float]]) -> None:
     known = [name for (name,) in replay.rows("select account from tailhouse.margin")]
     if account not in known:
         nearest = difflib.get_close_matches(account, known, n=1, cutoff=0)[0]
         raise InputError(f"The run has no account {account}. The nearest is {nearest}. For a new one, give positions.")
-    trades = [(symbols.canonical(symbol), role, float(amount)) for role in changes for symbol, amount in changes[role]]
+    trades = [(symbols.canonical(symbol), role, float(amount)) for symbol, role, amount in changes]
     for symbol, _, quantity in trades:
         if not symbol or not math.fabs(quantity) <= 1e15:
             raise InputError(f"The trade {symbol}={quantity} needs a symbol and a finite quantity.")
-    replay.reset()
     replay.replace(
         "input_positions",
         """
@@ -42,35 +67,34 @@ def after_trades(replay: Replay, account: str, changes: Mapping[str, Sequence[tu
         """,
         [account, *([trade[n] for trade in trades] for n in range(3))],
     )
-    return _margin(replay)
 
 
-def with_positions(replay: Replay, files: Sequence[Path], account: str | None, say: Callable[[str], None]) -> pa.Table:
+def _read_positions(replay: Replay, files: Sequence[Path], account: str | None, warn: Callable[[str], None]) -> None:
     """Every account in the files, or just that one, with nothing but the positions given there."""
-    from tailhouse.ingest.cells import Reading
-    from tailhouse.ingest.reader import load_table
-    from tailhouse.ingest.settings import Settings
-    from tailhouse.ingest.tables import TABLES
-
     (stored,) = replay.query("select as_of, date_order, decimal_mark, code_page from tailhouse.settings").to_pylist()
     reading = Reading(Settings(**stored), stored["as_of"])
     load_table(replay.connection, TABLES["positions"], {str(path): path for path in files}, reading)
     for note in reading.notes:
         if note.severity == "warning":
-            say(note.message)
+            warn(note.message)
     for row in reading.set_aside:
-        say(f"{row.source_file}, row {row.source_row} was set aside: {row.reason}")
-    replay.reset()
+        warn(f"{row.source_file}, row {row.source_row} was set aside: {row.reason}")
     replay.replace("input_positions", "from memory.input.positions where account = coalesce(?, account)", [account])
     if not replay.rows("from input_positions limit 1"):
         raise InputError(f"The positions given have no account {account}. Check its name.")
-    return _margin(replay)
 
 
-def fallbacks(replay: Replay) -> list[str]:
-    """Warnings that the last what-if relies on, and the run did not."""
-    found = f"select message from {replay.build('fallback_findings')}"
-    return [text for (text,) in replay.rows(f"{found} except select message from tailhouse.data_quality order by 1")]
+def _refuse_bad_rows(replay: Replay) -> None:
+    """Market data with a bad row is set aside while nobody holds its symbol. It would stop a run that does."""
+    if faults := [SetAside(*row) for row in replay.rows("from tailhouse.input.set_aside where subject is not null")]:
+        with replay.connection.cursor() as cursor:
+            cursor.execute("create schema if not exists input")
+            for name in ("positions", "products", "contracts", "treasuries"):
+                cursor.execute(f"create or replace table input.{name} as from " + replay.build(f"input_{name}"))
+            cursor.register("needs", find_needs(cursor))
+            cursor.execute("create or replace table input.needs as from needs")
+            needed = needed_subjects(cursor, {row.subject for row in faults if row.subject})
+        refuse_faults([row for row in faults if row.subject in needed])
 
 
 def _margin(replay: Replay) -> pa.Table:

@@ -52,20 +52,26 @@ select
     or (select driver from {market_driver}) not in ('RUT', 'SPX', 'SPY')
     and exists (from {held_contracts} where kind in ('option', 'future'))
 """
-_MARKS = """
-select symbol, price + coalesce(accrued, 0) as price, delta * units / multiplier as shares
+_BOND_MARKS = """
+select symbol, 100 * price as price, 0.0::double as shares from {bonds} where price_source <> 'stale_close'
+"""
+_OTHER_MARKS = """
+select symbol, price, delta * units / multiplier as shares
 from {contract_values}
-where kind not in ('share', 'cash') and price_source not in ('forecast_vol', 'stale_close')
+where kind in ('option', 'future') and price_source not in ('forecast_vol', 'stale_close')
 """
 
 
 @dataclass
 class Day:
-    """`positions` has account, symbol, role and quantity. A day that is not margined gives only prices."""
+    """`positions` has account, symbol, role and quantity. A day that is not margined gives only prices:
+    those of Treasuries, and if it `needs_contracts` those of options and variance futures.
+    """
 
     date: date
     positions: pa.Table
     is_margined: bool
+    needs_contracts: bool
 
 
 class DayRunner:
@@ -90,7 +96,7 @@ class DayRunner:
             if self._has_dropped and replay.query(_NEEDS_EVERY_STOCK).column(0)[0].as_py():
                 replay = _as_of(self._full, day)
             margins = replay.query("select account, as_of as date, var, es, total, reason from {margin}")
-        marks = replay.query(_MARKS)
+        marks = replay.query(f"{_BOND_MARKS} union all {_OTHER_MARKS}" if day.needs_contracts else _BOND_MARKS)
         return margins, marks.append_column("date", pa.repeat(day.date, len(marks)))
 
 

@@ -19,11 +19,12 @@ from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.folder import new_run_id
 from tailhouse.loading import load_and_build
 from tailhouse.replay import Replay
+from tailhouse.report.backtest import write_backtest_report
 from tailhouse.udfs.backtest.baselines import HISTORY_DAYS
 from tailhouse.udfs.parallel import ordered_map
 
-# The models that are needed over the whole span, and so are built once as of its end.
-_HISTORY = ("calendar", "price_steps", "security_returns", "stg_futures_prices", "futures", "treasury_periods")
+# The models that, with their parents, are needed over the whole span, and so are built once as of its end.
+_HISTORY = ("calendar", "price_steps", "security_returns", "stg_futures_prices", "futures", "curve_fits")
 _WARM_UP = timedelta(days=round(1.5 * HISTORY_DAYS))
 
 _DAYS = """
@@ -67,7 +68,9 @@ def backtest(
         raise InputError(f"Cannot test from {span.first} to {span.last}. Give dates since 1990, the earlier first.")
     run_id = new_run_id()
     with store.new_folder(warehouse, "backtests", run_id) as building:
-        add_backtest(load_and_build(building, folder, run_id, settings, positions, progress), span, progress)
+        database = load_and_build(building, folder, run_id, settings, positions, progress)
+        add_backtest(database, span, progress)
+        write_backtest_report(database, building / store.REPORT)
     return store.find_run(warehouse, run_id)
 
 
@@ -127,24 +130,26 @@ def _days(history: Replay, span: Span) -> list[Day]:
         )
         select
             date,
-            number between first and last and (number - first) % $every = 0 as is_margined
+            number between first and last and (number - first) % $every = 0 as is_margined,
+            bool_or(number >= first and kind in ('option', 'future') and product is null) as needs_contracts
         from book, span
         where number between first - $history and last + 2
-        group by all
+        group by date, is_margined
         having
-            is_margined
-            or bool_or(kind = 'treasury' or number >= first and kind in ('option', 'future') and product is null)
+            is_margined or needs_contracts
+            or bool_or(kind = 'treasury')
+            and date in (select date from curve_fits union select date from treasury_prices)
         order by date
         """,
         {"first": span.first, "last": span.last, "every": span.every, "history": HISTORY_DAYS + 2},
     )
-    if not any(is_margined for _, is_margined in rows):
+    if not any(is_margined for _, is_margined, _ in rows):
         raise InputError(
             f"There is no business day with data from {span.first} to {span.last}. Check the dates. An account with "
             "options is tested only on days that have quotes."
         )
     held = "select account, symbol, role, quantity from book where date = ?"
-    return [Day(day, history.connection.execute(held, [day]).to_arrow_table(), margined) for day, margined in rows]
+    return [Day(day, history.connection.execute(held, [day]).to_arrow_table(), *uses) for day, *uses in rows]
 
 
 def _sql(name: str) -> str:

@@ -13,8 +13,6 @@ securities as (select * from {{ ref('securities') }}),
 
 options as (select * from {{ ref('contract_values') }} where kind = 'option' and problem is null),
 
-spots as (select * from {{ ref('option_spots') }} where underlying in (select options.underlying from options)),
-
 bonds as (
     select * from {{ ref('bonds') }}
     where symbol in (select held.symbol from {{ ref('held_contracts') }} as held where held.problem is null)
@@ -82,16 +80,6 @@ where
     quotes.set_aside is null
     and greatest(quotes.bid - options.price, options.price - quotes.ask) > greatest(quotes.ask - quotes.bid, 0.02)
 group by options.underlying
-union all
-select
-    'chain_off_close' as check_name,
-    spots.underlying,
-    format(
-        'The options on {} imply a price of {:.2f}, against a close of {:.2f}. Check that both are of the same time.',
-        spots.underlying, spots.spot, spots.close
-    ) as message
-from spots cross join settings
-where abs(spots.spot / spots.close - 1) > settings.spot_tolerance
 union all
 select
     'stale_settlement' as check_name,
