@@ -1,0 +1,49 @@
+"""Numbers and users' text as the pages show them. A missing number is a dash, never a zero."""
+
+import math
+import re
+
+MISSING = "\N{EM DASH}"
+_MINUS = "\N{MINUS SIGN}"
+# Controls, and the marks that would reverse the figures that follow a name.
+_UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def number(value: float | None, style: str = ",.0f") -> str:
+    """Whole dollars, unless a format is given."""
+    if value is None or math.isnan(value):
+        return MISSING
+    sign = "+" if style.startswith("+") else ""
+    return format(float(value), f"{sign}z{style.removeprefix('+')}").replace("-", _MINUS)
+
+
+def owed(value: float | None) -> str:
+    """A margin call, which must not round to nothing."""
+    return number(max(value, 0.01), ".2f") if value is not None and 0 < value < 1 else number(value)
+
+
+def level(value: float) -> str:
+    return f"{100 * value:g}%"
+
+
+def p_value(value: float | None) -> str:
+    return "<0.001" if value is not None and value < 0.001 else number(value, ".3f")
+
+
+def brief(value: float) -> str:
+    """For an axis: 250k, 1.5M."""
+    for size, suffix in ((1e9, "B"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= size:
+            return number(value / size, ".6g") + suffix
+    return number(value, ".6g")
+
+
+def count(value: int, noun: str) -> str:
+    return f"{value:,} {noun}{'' if value == 1 else 's'}"
+
+
+def visible(value: object) -> object:
+    """Text with its control characters spelled out. Markup has been through here already."""
+    if type(value) is str:
+        return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], value)
+    return value

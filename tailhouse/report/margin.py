@@ -1,0 +1,59 @@
+"""The report of a margin run."""
+
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+import duckdb
+
+from tailhouse.report.loss_chart import loss_chart
+from tailhouse.report.page import write_page
+from tailhouse.report.reading import Row, by_account, rows
+from tailhouse.report.smile_chart import smile_chart
+
+# These keep the page small enough to mail. It says wherever one of them cuts a list short.
+_DETAILED_ACCOUNTS = 500
+_LIMITS = {
+    "losses": {"bins": 48},
+    "contributions": {"shown": 8},
+    "worst_scenarios": {"shown": 5, "drivers": 2},
+    "greeks": {"shown": 6},
+    "liquidation": {"shown": 4},
+    "haircuts": {"shown": 6},
+    "add_ons": {"shown": 6},
+    "fallbacks": {"shown": 6},
+}
+_SMILES = {"underlyings": 8, "expiries": 3, "deviations": 4}
+_PROBLEMS_AN_ACCOUNT = 5
+
+_CHARGES = ("base", "error_compensation", "stress", "risk_reversal", "liquidation_cost", "add_ons")
+
+
+def write_margin_report(database: Path, out: Path) -> None:
+    """Write one self-contained HTML page on the run in `database`, which is opened read-only."""
+    with duckdb.connect(database, read_only=True) as connection:
+        accounts = rows(connection, "accounts", problems=_PROBLEMS_AN_ACCOUNT)
+        detailed = [account for account in accounts if account["status"] == "ok"][:_DETAILED_ACCOUNTS]
+        parts = {query: by_account(connection, query, **limits) for query, limits in _LIMITS.items()}
+        for account in detailed:
+            account |= {f"{query}_rows": found.get(account["account"], []) for query, found in parts.items()}
+            account["build_up"] = _build_up(account)
+            account["chart"] = loss_chart(account, account["losses_rows"][0]) if account["losses_rows"] else None
+        write_page(
+            connection,
+            "margin.html",
+            out,
+            accounts=accounts,
+            detailed=detailed,
+            members=rows(connection, "members"),
+            run_warnings=rows(connection, "run_warnings"),
+            smiles=[smile | {"chart": smile_chart(smile)} for smile in rows(connection, "smiles", **_SMILES)],
+            smile_limits=_SMILES,
+        )
+
+
+def _build_up(account: Row) -> dict[str, tuple[float, float]]:
+    """The left edge and the width of each charge's bar, in percent. Each starts where the last ends."""
+    levels = [0.0, *accumulate(account[charge] for charge in _CHARGES)]
+    low, span = min(levels), max(levels) - min(levels) or 1.0
+    ends = dict(zip(_CHARGES, pairwise(levels), strict=True)) | {"total": (0.0, account["total"])}
+    return {name: (100 * (min(bar) - low) / span, 100 * abs(bar[1] - bar[0]) / span) for name, bar in ends.items()}

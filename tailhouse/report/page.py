@@ -1,0 +1,36 @@
+"""What every page has: the run's settings and findings, the style, and the escaping of users' text."""
+
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import jinja2
+
+from tailhouse.report import formats
+from tailhouse.report.reading import rows
+
+_FINDINGS_A_CHECK = 10
+# A page with more accounts than this folds all but the first few.
+_UNFOLDED_ACCOUNTS, _UNFOLDED_OF_MANY = 20, 3
+
+
+def write_page(connection: duckdb.DuckDBPyConnection, template: str, out: Path, **content: Any) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("tailhouse.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=formats.visible,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for style in (formats.number, formats.owed, formats.level, formats.p_value, formats.count):
+        environment.filters[style.__name__] = style
+    checks = rows(connection, "findings", shown=_FINDINGS_A_CHECK)
+    page = environment.get_template(template).render(
+        settings=rows(connection, "settings")[0],
+        checks=checks,
+        is_simulated=any(check["check_name"] == "simulated_market" for check in checks),
+        unfolded=_UNFOLDED_ACCOUNTS if len(content["accounts"]) <= _UNFOLDED_ACCOUNTS else _UNFOLDED_OF_MANY,
+        **content,
+    )
+    out.write_text("\n".join(line for line in map(str.lstrip, page.split("\n")) if line), encoding="utf-8")

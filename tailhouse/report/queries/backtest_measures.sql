@@ -1,0 +1,2 @@
+-- One row per account and measure.
+select * from backtest_summary

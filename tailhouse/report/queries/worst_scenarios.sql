@@ -1,0 +1,15 @@
+-- Per account, its worst scenarios, each with the underlyings that made or lost the most.
+select
+    account,
+    rank,
+    scenario,
+    account_pnl,
+    rate_move_bp,
+    count(*) as underlyings,
+    max_by(
+        {'underlying': underlying, 'pnl': pnl, 'price_move': price_move, 'vol_move': vol_move}, abs(pnl), $drivers
+    ) as drivers
+from worst_scenarios
+where rank <= $shown
+group by all
+order by account, rank
