@@ -5,6 +5,7 @@ with days as (
         count(*) as days,
         count(*) - count(total) as without_margin,
         count(*) filter (total is not null and realized_pnl is not null) as tested,
+        count(*) filter (-realized_pnl > var) as over_var,
         count(*) filter (-realized_pnl > total) as over_total
     from backtest_days
     group by all

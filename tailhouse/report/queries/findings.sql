@@ -1,10 +1,10 @@
--- One row per check and severity, the gravest first, with its first findings. Those on what is held come first.
+-- One row per check and severity, the gravest first, with its first findings. The table has them in order of importance.
 select
     check_name,
     severity,
     count(*) as findings,
     count(*) filter (is_held) as held,
-    list({'subject': subject, 'message': message} order by is_held desc, subject, date, message)[:$shown] as shown
+    list({'subject': subject, 'message': message} order by rowid)[:$shown] as shown
 from data_quality
 group by check_name, severity
 order by list_position(['error', 'warning', 'info'], severity), held = 0, check_name
