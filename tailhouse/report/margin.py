@@ -16,7 +16,7 @@ _LIMITS = {
     "losses": {"bins": 48},
     "contributions": {"shown": 8},
     "worst_scenarios": {"shown": 5, "drivers": 2},
-    "greeks": {"shown": 6},
+    "greeks": {"shown": 6, "by_vega": 2},
     "liquidation": {"shown": 4},
     "haircuts": {"shown": 6},
     "add_ons": {"shown": 6},

@@ -34,7 +34,7 @@ def smile_chart(smile: Row) -> Chart:
     )
     spans = list(zip(strikes, np.nan_to_num(bids, nan=chart.y.low), np.nan_to_num(asks, nan=chart.y.high), strict=True))
     chart.uprights("spread", spans)
-    chart.line("smile", zip(strikes, vols, strict=True))
     for style, quoted in (("bid", bids), ("ask", asks)):
         chart.dots(style, [(strike, vol) for strike, vol in zip(strikes, quoted, strict=True) if math.isfinite(vol)])
+    chart.line("smile", zip(strikes, vols, strict=True))
     return chart

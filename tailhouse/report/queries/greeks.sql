@@ -1,4 +1,5 @@
--- Per account, Greeks in dollars for the underlyings that matter most to `es`, then one row for all the others.
+-- Per account, Greeks in dollars for the underlyings with the most vega and those that matter most to `es`, then one
+-- row for all the others.
 with shares as (select account, underlying, sum(contribution) as contribution from es_contributions group by all),
 
 greeks as (
@@ -16,12 +17,20 @@ greeks as (
     group by all
 ),
 
-ranked as (
+joined as (
     select
         greeks.*,
         shares.contribution,
-        row_number() over (partition by greeks.account order by abs(shares.contribution) desc, greeks.underlying) as rank
+        greeks.vega <> 0 and row_number() over (
+            partition by greeks.account order by abs(greeks.vega) desc, greeks.underlying
+        ) <= $by_vega as leads_in_vega
     from greeks inner join shares on greeks.account = shares.account and greeks.underlying = shares.underlying
+),
+
+ranked as (
+    select
+        *, row_number() over (partition by account order by leads_in_vega desc, abs(contribution) desc, underlying) as rank
+    from joined
 )
 
 select
@@ -31,4 +40,4 @@ select
     sum(columns(['delta', 'gamma', 'vega', 'theta', 'dv01', 'contribution']))
 from ranked
 group by account, name
-order by account, min(rank)
+order by account, name is null, abs(sum(contribution)) desc, name

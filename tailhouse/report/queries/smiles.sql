@@ -13,8 +13,8 @@ expiries as (
         expiries.atm_vol,
         exp(-expiries.terms.rate * expiries.years) as discount,
         coalesce(sum(held.vega), 0) as vega,
-        min(options.strike) filter (held.vega > 0) as lowest_held,
-        max(options.strike) filter (held.vega > 0) as highest_held,
+        min(options.strike) filter (held.vega > 0 and options.option_type = 'P') as lowest_held,
+        max(options.strike) filter (held.vega > 0 and options.option_type = 'C') as highest_held,
         count(options.set_aside) as set_aside
     from smoothed_expiries as expiries
     inner join smoothed_options as options on expiries.root = options.root and expiries.expiry = options.expiry
@@ -55,7 +55,7 @@ where
     and (
         terms.unit_strike between chosen.forward / exp($deviations * chosen.atm_vol * sqrt(chosen.years))
         and chosen.forward * exp($deviations * chosen.atm_vol * sqrt(chosen.years))
-        or options.strike between chosen.lowest_held and chosen.highest_held
+        or if(options.option_type = 'P', options.strike >= chosen.lowest_held, options.strike <= chosen.highest_held)
     )
 group by all
 order by chosen.rank, chosen.years, chosen.root

@@ -1,4 +1,4 @@
--- Per account, its worst scenarios, each with the underlyings that made or lost the most.
+-- Per account, its worst scenarios, each with the underlyings that lost the most.
 select
     account,
     rank,
@@ -6,8 +6,8 @@ select
     account_pnl,
     rate_move_bp,
     count(*) as underlyings,
-    max_by(
-        {'underlying': underlying, 'pnl': pnl, 'price_move': price_move, 'vol_move': vol_move}, abs(pnl), $drivers
+    min_by(
+        {'underlying': underlying, 'pnl': pnl, 'price_move': price_move, 'vol_move': vol_move}, pnl, $drivers
     ) as drivers
 from worst_scenarios
 where rank <= $shown
