@@ -1,6 +1,8 @@
 -- Per account, the positions that add most to `es` or take most from it, then one row for all the others.
 with ranked as (
-    select *, row_number() over (partition by account order by abs(contribution) desc, symbol, role) <= $shown as is_shown
+    select
+        *,
+        row_number() over (partition by account order by abs(contribution) desc, symbol, role) <= $shown as is_shown
     from es_contributions
 )
 

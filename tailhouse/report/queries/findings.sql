@@ -1,4 +1,5 @@
--- One row per check and severity, the gravest first, with its first findings. The table has them in order of importance.
+-- One row per check and severity, the gravest first, with its first findings.
+-- The table holds them in order of importance.
 select
     check_name,
     severity,

@@ -29,7 +29,8 @@ joined as (
 
 ranked as (
     select
-        *, row_number() over (partition by account order by leads_in_vega desc, abs(contribution) desc, underlying) as rank
+        *,
+        row_number() over (partition by account order by leads_in_vega desc, abs(contribution) desc, underlying) as rank
     from joined
 )
 

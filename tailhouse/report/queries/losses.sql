@@ -18,7 +18,8 @@ counted as (
         ranges.worst,
         ranges.width,
         map_entries(list_histogram(list_transform(
-            account_pnl.pnl, lambda gain: if(-gain >= ranges.best, floor((-gain - ranges.var) / ranges.width)::int, null)
+            account_pnl.pnl,
+            lambda gain: if(-gain >= ranges.best, floor((-gain - ranges.var) / ranges.width)::int, null)
         ))) as counts,
         len(account_pnl.pnl) as scenarios
     from ranges inner join account_pnl on ranges.account = account_pnl.account
