@@ -26,37 +26,37 @@ def explain(first: Path, second: Path) -> pa.Table:
     early.attach(second, "other")
     late.attach(first, "other")
 
-    if _differ(early, "from {}.stg_positions select account, symbol, role, quantity"):
-        early.replace("stg_positions", "from other.stg_positions")
-    unvalued = early.connection.sql(
-        f"select account, symbol, role from {early.build('valued_positions')} where problem is not null"
-    ).to_arrow_table()
-    late.connection.register("unvalued", unvalued)
-    early.connection.register("unvalued", unvalued)
-    valued = "from {}.stg_positions anti join unvalued using (account, symbol, role)"
-    if len(unvalued):
-        early.replace("stg_positions", valued.format("other"))
-    late.connection.register("old_market", _totals(early))
+    _take_input(early, "positions")
+    unvalued = early.query("select account, symbol, role from {valued_positions} where problem is not null")
+    old_market = _totals_without(early, unvalued)
 
-    if _differ(late, "from {}.settings select * exclude (run_id, as_of)"):
-        late.replace("settings", "select own.run_id, own.as_of, theirs.* exclude (run_id, as_of) " + _BOTH_SETTINGS)
+    # Only input tables are read from the other run, because its views would refer to this one.
+    if _differ(late, "settings", "run_id, as_of"):
+        late.replace("input_settings", _THEIR_SETTINGS)
     for name in _CHOICES:
-        if _differ(late, f"from {{}}.input.{name} select * exclude (source_file, source_row)"):
-            late.replace(f"input_{name}", f"from other.input.{name}")
-    late.connection.register("old_settings", _totals(late))
-    if len(unvalued):
-        late.replace("stg_positions", valued.format("tailhouse"))
-    late.connection.register("new_market", _totals(late))
+        _take_input(late, name)
+    late.connection.register("old_settings", late.query(_TOTALS))
+    late.connection.register("new_market", _totals_without(late, unvalued))
+    late.connection.register("old_market", old_market)
     return late.connection.sql(_EXPLANATION).to_arrow_table()
 
 
-def _differ(replay: Replay, query: str) -> bool:
-    own, other = query.format("tailhouse"), query.format("other")
-    return bool(replay.rows(f"(({own}) except all ({other})) union all (({other}) except all ({own})) limit 1"))
+def _take_input(replay: Replay, table: str) -> None:
+    if _differ(replay, table, "source_file, source_row"):
+        replay.replace(f"input_{table}", f"from other.input.{table}")
 
 
-def _totals(replay: Replay) -> pa.Table:
-    return replay.connection.sql(f"select account, total from {replay.build('margin')}").to_arrow_table()
+def _differ(replay: Replay, table: str, ignored: str) -> bool:
+    own, other = (f"select * exclude ({ignored}) from {run}.input.{table}" for run in ("tailhouse", "other"))
+    return bool(replay.rows(f"({own} except all {other}) union all ({other} except all {own}) limit 1"))
+
+
+def _totals_without(replay: Replay, positions: pa.Table) -> pa.Table:
+    if len(positions):
+        replay.connection.register("left_out", positions)
+        kept = f"from {replay.build('stg_positions')} anti join left_out using (account, symbol, role)"
+        replay.replace("stg_positions", kept)
+    return replay.query(_TOTALS)
 
 
 def _amount(table: str, column: str = "total") -> str:
@@ -64,7 +64,11 @@ def _amount(table: str, column: str = "total") -> str:
     return f"if({table}.account is null, 0, {table}.{column})"
 
 
-_BOTH_SETTINGS = "from tailhouse.settings as own, other.settings as theirs"
+_TOTALS = "select account, total from {margin}"
+_THEIR_SETTINGS = """
+select theirs.* replace (own.run_id as run_id, own.as_of as as_of)
+from tailhouse.input.settings as own, other.input.settings as theirs
+"""
 _EXPLANATION = f"""
 with contributions as (
     select account, underlying, contribution from tailhouse.es_contributions
@@ -72,12 +76,14 @@ with contributions as (
     select account, underlying, -contribution from other.es_contributions
 ),
 
-moves as (select account, underlying, round(sum(contribution)) as change from contributions group by all),
+moves as (select account, underlying, try_cast(sum(contribution) as bigint) as change from contributions group by all),
 
 movers as (
     select
         account,
-        list(format('{{}} {{:+,.0f}}', underlying, change) order by abs(change) desc, underlying)[:{_MOVERS}] as named
+        list(
+            format('{{}} {{}}{{:,}}', underlying, if(change > 0, '+', ''), change) order by abs(change) desc, underlying
+        )[:{_MOVERS}] as named
     from moves
     where change <> 0
     group by all
