@@ -25,5 +25,5 @@
 
 {% macro may_have_pivots(index) %}
     coalesce({{ index }}, '') <> 'VIX'
-    and (coalesce({{ index }}, '') <> 'SPX' or (select sp500_model = 'pivots' from {{ ref('settings') }}))
+    and (coalesce({{ index }}, '') <> 'SPX' or (select sp500_model = 'pivots' from {{ ref('settings') }} as chosen))
 {% endmacro %}

@@ -1,4 +1,4 @@
--- One row per underlying and pivot in use: its volatility at the horizon over today's, as a list with one value per scenario.
+-- One row per underlying and pivot in use: its volatility at the horizon over today's, in each scenario.
 with models as (select * from {{ ref('pivot_models') }}),
 
 settings as (select * from {{ ref('settings') }})
