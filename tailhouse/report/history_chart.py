@@ -24,7 +24,7 @@ def time_axis(days: Sequence[date]) -> Axis:
 
 def coverage_chart(time: Axis, steps: list[Row]) -> Chart:
     chart = _frame(time, steps, (*_MEASURES, "loss"))
-    chart.bars("gap", [(step["start"], step["stop"], chart.y.high) for step in steps if step["lacks_margin"]])
+    chart.bars("gap", [(step["start"], step["stop"], chart.y.high) for step in steps if step["is_untested"]])
     chart.bars("body", _series(steps, "loss"))
     for measure in _MEASURES:
         chart.steps(measure, _series(steps, measure))

@@ -376,6 +376,7 @@ def test_backtest_marks_each_exceedance_and_each_gap(tmp_path, visit):
     missed.loc[[5, 20, 40], "realized_pnl"] = [-1100, -1500, -4000]
     missed.loc[30:32, ["var", "es", "total", "reason"]] = [math.nan, math.nan, math.nan, HOSTILE[1]]
     missed.loc[31, "realized_pnl"] = -3000
+    covered.loc[58:, "realized_pnl"] = math.nan
     covered.loc[10, "realized_pnl"] = -covered.loc[10, "var"]
     untested[["var", "es", "total", "realized_pnl", "historical_var", "ewma_var"]] = math.nan
     page = visit(backtest_page(tmp_path, [covered, missed, untested]))
@@ -383,7 +384,7 @@ def test_backtest_marks_each_exceedance_and_each_gap(tmp_path, visit):
     shown = sections(page)
     assert list(shown) == ["UNTESTED", HOSTILE[2], HOSTILE[0]]
     assert "Not tested" in shown["UNTESTED"].inner_text()
-    assert "3 of 117" in page.inner_text("#rate-var")
+    assert "3 of 115" in page.inner_text("#rate-var")
     assert page.inner_text("#unmargined b") == "63"
     assert page.locator(".simulated").is_visible()
     assert page.locator("script, img").count() == shown[HOSTILE[0]].locator("path.over").count() == 0
@@ -394,6 +395,7 @@ def test_backtest_marks_each_exceedance_and_each_gap(tmp_path, visit):
     assert (low, high) == pytest.approx((1100, 4000), abs=pixel)
     assert section.locator("path.total").get_attribute("d").count("M") == 2
     assert section.locator("path.gap").is_visible()
+    assert shown[HOSTILE[0]].locator("path.gap").is_visible()
     assert cells(section, ".measures")[0][:7] == ["Value at risk", "57", "3", "5.26%", "red", "<0.001", "\N{EM DASH}"]
     assert [row[1] for row in cells(section, ".misses")] == ["4,000", "1,500", "1,100"]
     assert f"{HOSTILE[1]} 3 days" in section.locator(".reasons").inner_text()

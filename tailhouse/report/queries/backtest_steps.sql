@@ -15,7 +15,7 @@ select
     max(number) + 1 as stop,
     min(columns(['var', 'es', 'total', 'historical_var', 'ewma_var'])),
     max(loss) filter (loss > 0) as loss,
-    count(total) < count(*) as lacks_margin,
+    count(total + loss) < count(*) as is_untested,
     max({'loss': loss, 'number': number}) filter (loss > var) as over_var,
     max({'loss': loss, 'number': number}) filter (loss > es) as over_es,
     max({'loss': loss, 'number': number}) filter (loss > total) as over_total
