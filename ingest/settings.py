@@ -51,6 +51,7 @@ class Settings(BaseModel):
     min_overlap_days: int = _setting(20, "Fewest common days on which a correlation is measured", ge=5)
     min_stocks: int = _setting(20, "Fewest stocks from which a default is estimated", ge=1)
     default_correlation: float = _setting(0.5, "With the market, given fewer stocks than that", ge=0, le=1)
+    default_curve_correlation: float = _setting(0.9, "Between futures of one product that lack a history", ge=0, le=1)
     default_percentile: float = _setting(0.9, "Of stocks' variances, for the default variance", ge=0, le=1)
     min_default_vol: float = _setting(0.6, "Least annual volatility under default treatment", gt=0, le=10)
     default_shape: float = _setting(1.0, "NRIG shape under default treatment", ge=0.01, le=1000)

@@ -130,7 +130,7 @@ _TABLES = (
             _choice("settlement", "cash", "physical", required=False),
             _choice("settles_at", "open", "close", required=False),
             _optional("fixings", "text"),
-            _optional("strike_pct", least=_TINY, most=1e4),
+            _optional("strike_pct", least=5, most=1e4),
             _optional("floor_pct", least=-100, most=1e4),
             _optional("cap_pct", least=-100, most=1e4),
             _optional("foreign_rate_pct", least=-10, most=100),

@@ -84,6 +84,7 @@ class Run:
         """Write the run's HTML report, and return its path."""
         from tailhouse.report.margin import write_margin_report
 
+        Path(out).parent.mkdir(parents=True, exist_ok=True)
         write_margin_report(self.path, Path(out))
         return Path(out)
 

@@ -14,7 +14,7 @@ from tailhouse.replay import Replay
 
 # Input tables that are the user's choices, not observations, and so count as settings.
 _CHOICES = (
-    *("accounts", "add_ons", "parameter_controls", "liquidity_classes"),
+    *("accounts", "securities", "add_ons", "parameter_controls", "liquidity_classes"),
     *("vega_grid", "vega_notional_grid", "delta_grid", "delta_notional_grid", "treasury_grid"),
 )
 _MOVERS = 3
@@ -26,7 +26,8 @@ def explain(first: Path, second: Path) -> pa.Table:
     early.attach(second, "other")
     late.attach(first, "other")
 
-    _take_input(early, "positions")
+    if _differ(early, "positions", "source_file, source_row") or early.rows(f"{_SPLITS} limit 1"):
+        early.replace("input_positions", _THEIR_POSITIONS)
     unvalued = early.query("select account, symbol, role from {valued_positions} where problem is not null")
     old_market = _totals_without(early, unvalued)
 
@@ -64,6 +65,20 @@ def _amount(table: str, column: str = "total") -> str:
     return f"if({table}.account is null, 0, {table}.{column})"
 
 
+# How many of the second run's shares one of the first's is, whichever run is the later.
+_SPLITS = """
+select symbol, product(ratio) as ratio from (
+    select symbol, split as ratio from other.applied_actions where date > (select as_of from tailhouse.input.settings)
+    union all
+    select symbol, 1 / split from tailhouse.applied_actions where date > (select as_of from other.input.settings)
+)
+where ratio <> 1
+group by all
+"""
+_THEIR_POSITIONS = f"""
+select positions.* replace (quantity / coalesce(ratio, 1) as quantity)
+from other.input.positions as positions left join ({_SPLITS}) using (symbol)
+"""
 _TOTALS = "select account, total from {margin}"
 _THEIR_SETTINGS = """
 select theirs.* replace (own.run_id as run_id, own.as_of as as_of)

@@ -57,10 +57,11 @@ class Replay:
             return f"memory.main.{name}"
         return f"tailhouse.main.{name}" if name in self._models else f"tailhouse.input.{name.removeprefix('input_')}"
 
-    def query(self, template: str) -> pa.Table:
+    def query(self, template: str, parameters: Sequence[Any] = ()) -> pa.Table:
         """The result of a query that names models in braces."""
         sql = re.sub(r"\{(\w+)\}", lambda found: self.build(found[1]), template)
-        return self.connection.execute(sql).to_arrow_table()
+        # Arrow buffers are reserved for a whole batch, and a backtest keeps thousands of small results.
+        return self.connection.execute(sql, parameters).to_arrow_table(2048)
 
     def rows(self, query: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> list[tuple[Any, ...]]:
         return self.connection.execute(query, parameters).fetchall()
@@ -112,7 +113,7 @@ class Replay:
     def _children(self) -> dict[str, list[str]]:
         children: dict[str, list[str]] = {}
         for name, parents in self._parents.items():
-            for parent in parents:
+            for parent in parents | ({self._empty_without[name]} if name in self._empty_without else set()):
                 children.setdefault(parent, []).append(name)
         return children
 

@@ -21,6 +21,14 @@ from tailhouse.ingest.settings import Settings
 from tailhouse.ingest.tables import TABLES
 from tailhouse.replay import Replay
 
+# Those that the run did not show: new fallbacks, and its findings on what nobody held.
+_NEW_WARNINGS = """
+select message from {fallback_findings} where message not in (select message from tailhouse.data_quality where is_held)
+union
+select message from tailhouse.data_quality
+where severity = 'warning' and not is_held and subject in (select unnest([symbol, underlying]) from {held_symbols})
+order by message
+"""
 _POSITIONS = "account, symbol, role, quantity, place"
 
 
@@ -41,8 +49,7 @@ def what_if(
         _read_positions(replay, positions, account, warn)
     _refuse_bad_rows(replay)
     margin = _margin(replay)
-    new = replay.query("select message from {fallback_findings} except select message from tailhouse.data_quality")
-    for message in sorted(new["message"].to_pylist()):
+    for message in replay.query(_NEW_WARNINGS)["message"].to_pylist():
         warn(message)
     return margin
 

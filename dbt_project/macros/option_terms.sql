@@ -55,7 +55,7 @@
         union all by name
         select
             contracts.symbol,
-            concat_ws(':', futures.symbol, contracts.exercise, contracts.multiplier) as root,
+            concat_ws(':', futures.symbol, contracts.exercise, contracts.multiplier, contracts.settlement) as root,
             contracts.expiry,
             contracts.option_type,
             contracts.strike,
@@ -67,7 +67,7 @@
             coalesce(contracts.multiplier, futures.multiplier) as units,
             0 as cash,
             contracts.exercise = 'american' as is_american,
-            true as is_physical,
+            coalesce(contracts.settlement = 'physical', true) as is_physical,
             futures.settles_at_open and contracts.expiry = futures.expiry as settles_at_open
         from {{ ref('stg_contracts') }} as contracts
         inner join {{ ref('futures') }} as futures

@@ -64,7 +64,9 @@ def backtest(
     progress: Progress,
 ) -> Path:
     """Build the folder as a run would, test its book, and publish that beside the runs. Returns its database."""
-    if span.first > span.last or span.first < date(1990, 1, 1) or span.last > date(2199, 1, 1):
+    if not date(1990, 1, 1) <= (span.sized_on or span.first) <= date(2199, 1, 1):
+        raise InputError(f"Cannot size a book on {span.sized_on or span.first}. Give a date since 1990.")
+    if not date(1990, 1, 1) <= span.first <= span.last <= date(2199, 1, 1):
         raise InputError(f"Cannot test from {span.first} to {span.last}. Give dates since 1990, the earlier first.")
     run_id = new_run_id()
     with store.new_folder(warehouse, "backtests", run_id) as building:
@@ -149,7 +151,7 @@ def _days(history: Replay, span: Span) -> list[Day]:
             "options is tested only on days that have quotes."
         )
     held = "select account, symbol, role, quantity from book where date = ?"
-    return [Day(day, history.connection.execute(held, [day]).to_arrow_table(), *uses) for day, *uses in rows]
+    return [Day(day, history.query(held, [day]), *uses) for day, *uses in rows]
 
 
 def _sql(name: str) -> str:

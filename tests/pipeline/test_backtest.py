@@ -42,6 +42,7 @@ def world(tmp_path_factory, replay):
         ("PUT", osi("SPX", 60, "P", 100), 1),
     ]:
         market.hold(*row)
+    market.add("rates", date=DAYS[-5], kind="swap", tenor="2Y", rate_pct=9)
     market.hold("CALL", osi("SPX", 60, "C", 100), 1)
     return market, closes, settles
 
@@ -57,7 +58,9 @@ def backtest(market, tmp_path, span):
 
 @pytest.fixture(scope="module")
 def fixed(world, tmp_path_factory):
-    return backtest(world[0], tmp_path_factory.mktemp("fixed"), Span(FIRST, AS_OF, constant_dollars=False))
+    return backtest(
+        world[0], tmp_path_factory.mktemp("fixed"), Span(FIRST, AS_OF, constant_dollars=False, sized_on=AS_OF)
+    )
 
 
 def test_a_day_equals_a_run_as_of_that_day(world, fixed):
@@ -107,6 +110,23 @@ def test_dollars_stay_constant_a_new_listing_sees_every_stock_and_later_data_cha
         row["close"] *= 1.3 if row["date"] > DAYS[-5] else 1
     after = backtest(market, tmp_path / "after", Span(FIRST, DAYS[-5]))
     assert [row["total"] for row in after.values()] == [before[key]["total"] for key in after]
+
+
+def test_futures_keep_their_ranks_though_expired_since_and_an_options_hedge_is_not_rolled(world, tmp_path, replay):
+    market, settles, later = Market(tmp_path / "market", replay), world[2], EXPIRY + timedelta(30)
+    market.tables |= {name: world[0].tables[name] for name in ("prices", "futures_prices")}
+    terms = {"kind": "futures_option", "option_type": "P", "strike": 80, "exercise": "european"}
+    market.add("contracts", symbol="PUT", underlying="CLK24", expiry=later, **terms)
+    for day in DAYS[-8:]:
+        market.add("implied_vols", date=day, symbol="CLK24", tenor="1M", delta=0.5, vol=0.3)
+    for row in [("SPREAD", "CLJ24", 1), ("SPREAD", "CLK24", -1), ("HEDGED", "PUT", 1e-9), ("HEDGED", "CLK24", 1)]:
+        market.hold(*row)
+    days = backtest(market, tmp_path / "days", Span(FIRST, DAYS[-5]))
+    first = market.run(scenarios=SCENARIOS, as_of=FIRST).column("es")
+    assert days["SPREAD", FIRST]["es"] == pytest.approx(first["SPREAD"], rel=1e-9)
+    assert days["HEDGED", DAYS[-5]]["realized_pnl"] == pytest.approx(
+        1000 * (settles[DAYS[-3], later] - settles[DAYS[-5], later])
+    )
 
 
 def test_the_models_that_are_skipped_would_be_empty(demo):

@@ -213,3 +213,30 @@ def test_pivot_history_is_smoothed_from_past_quotes(market):
     for pivot, expected in [("AAA:1M:0.5", levels), ("AAA:1Y:0.5", np.full(190, 0.25))]:
         history = run.rows("pivot_history", f"factor = '{pivot}' order by date")
         assert [row["vol"] for row in history] == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("kept", ["all but a day", "a year", "a month"])
+def test_a_curve_outside_the_copula_holds_together(market, kept):
+    crude(market, monthly(8))
+    market.add("products", root="MCL", kind="future", underlying="CL", multiplier=100, months_early=1)
+    rows = market.tables["futures_prices"]
+    first = {"all but a day": 0, "a year": -252, "a month": -21}[kept]
+    rows[:] = [row for row in rows if row["date"] >= DAYS[first] and row["date"] != DAYS[-4]]
+    for account, symbol, quantity in [("NEAR", "CLK24", 1), ("FAR", "CLM24", 1), ("MICRO", "MCLK24", 10)]:
+        market.hold(account, symbol, quantity)
+    run = market.run()
+    assert np.corrcoef(pnl(run, "NEAR"), pnl(run, "FAR"))[0, 1] > 0.85
+    assert pnl(run, "MICRO") == pytest.approx(pnl(run, "NEAR"))
+
+
+def test_a_cash_settled_option_leaves_its_hedge_bare_and_a_future_far_from_its_spot_is_a_warning(market):
+    market.stock("SPX", price=5000)
+    settle(market, "ES", 101, 505)
+    terms = {"underlying": "ESM24", "expiry": AS_OF + timedelta(1), "option_type": "C", "exercise": "european"}
+    market.add("contracts", symbol="CALL", kind="futures_option", strike=100, settlement="cash", **terms)
+    market.hold("A", "CALL", 1)
+    market.hold("A", "ESM24", -1)
+    run = market.run()
+    future = paths(run, "ESM24")
+    assert pnl(run, "A") == pytest.approx(50 * (future["close_1"] - future["close_2"]), abs=3)
+    assert "future_off_spot" in run.by("data_quality", "check_name")

@@ -7,7 +7,7 @@ import duckdb
 import numpy as np
 import pytest
 
-from support.market import DAYS, osi
+from support.market import AS_OF, DAYS, osi
 from support.results import paths, pnl
 from tailhouse.charges import CHARGES, SHOWN
 from tailhouse.explain import explain
@@ -85,6 +85,7 @@ def test_what_if_simulates_only_what_it_touches_and_the_two_riskiest_stocks(stor
 def test_what_if_refuses_what_a_run_would(market, tmp_path):
     market.stock("AAA")
     market.stock("BAD")[-9]["close"] = "ten"
+    market.stock("JUMPY")[-1]["close"] /= 10
     market.hold("WHOLE", "AAA", 1)
     market.hold("BROKEN", "AAA", 1)
     market.hold("BROKEN", "NOPE", 1)
@@ -93,6 +94,9 @@ def test_what_if_refuses_what_a_run_would(market, tmp_path):
     def ask(account, symbol, quantity):
         return what_if(stored, account, [(symbol, "position", quantity)], (), print).to_pylist()[0]
 
+    warned = []
+    what_if(stored, "WHOLE", [("JUMPY", "position", 1)], (), warned.append)
+    assert any("JUMPY" in message and str(AS_OF) in message for message in warned)
     assert (ask("WHOLE", "NOPE", 1)["total"], ask("BROKEN", "AAA", 1)["status"]) == (None, "incomplete")
     assert ask("BROKEN", "NOPE", -1)["total"] == pytest.approx(ask("WHOLE", "AAA", 0)["total_before"])
     for arguments, message in [
@@ -130,6 +134,16 @@ def test_an_explanation_is_the_three_runs_between_and_adds_up(market, tmp_path):
     for row in rows.values():
         assert row["positions"] + row["market"] + row["settings"] == pytest.approx(row["change"], rel=1e-9)
         assert sum(row[name] for name in CHARGES) == pytest.approx(row["change"], rel=1e-9)
+
+
+def test_a_split_is_no_change_of_positions(market, tmp_path):
+    market.stock("AAA")[-1]["close"] /= 4
+    market.add("corporate_actions", ex_date=AS_OF, symbol="AAA", kind="split", amount=4)
+    market.hold("A", "AAA", 100)
+    before = market.run(as_of=DAYS[-2]).save(tmp_path / "a")
+    market.hold("A", "AAA", 300)
+    (row,) = explain(before, market.run().save(tmp_path / "b")).to_pylist()
+    assert (row["positions"], row["market"]) == pytest.approx((0, row["change"]), abs=1e-9)
 
 
 def test_a_volatility_that_jumps_since_the_last_run_is_an_alert(demo, tmp_path):

@@ -156,3 +156,5 @@ def test_the_day_after_crude_went_negative(replay, shared, tmp_path):
     es = replay(source, [tmp_path / "april.csv"], as_of="2020-04-21").column("es")
     assert es["MAY"] == 0
     assert 0 < es["JUNE"] <= 11_570
+    earlier = replay(source, [tmp_path / "april.csv"], as_of="2020-04-20", methodology=2017)
+    assert earlier.column("es")["MAY"] > 1000

@@ -24,6 +24,9 @@ def test_the_wheel_holds_all_that_the_demo_needs(demo, tmp_path):
     for part in ("udfs", "ingest", "expectations"):
         wanted = {path.relative_to(CHECKOUT) for path in (CHECKOUT / part).rglob("*.py")}
         assert wanted == {path.relative_to(site / "tailhouse") for path in (site / "tailhouse" / part).rglob("*.py")}
+    shipped = {path.relative_to(site / "tailhouse") for path in (site / "tailhouse").rglob("*")}
+    own = (path.relative_to(CHECKOUT / "tailhouse") for path in (CHECKOUT / "tailhouse").rglob("*"))
+    assert {path for path in own if "__pycache__" not in path.parts} <= shipped
     program = "import sys, tailhouse.build as b, tailhouse.cli as c; print(b.PROJECT, file=sys.stderr); c.main()"
     outcome = subprocess.run(
         [sys.executable, "-c", program, "demo", "--format", "json"],

@@ -38,11 +38,14 @@ class Loading:
     """A factor's place in the copula. An aligned factor is its own driver, at a correlation of 1.
 
     `driver_scores` has unit length, latest day first. It is empty where the driver is the common draw.
+    The factors of one `family` follow the driver through a draw that they share.
     """
 
     factor: str
     driver_scores: Floats
     correlation: float
+    family: str | None = None
+    family_correlation: float = 0.0
 
 
 @dataclass
@@ -76,7 +79,10 @@ def factor_normal(loading: Loading, simulation: Simulation) -> Floats:
         driver = weighted_sum(loading.driver_scores, _shared(simulation).normals)
     else:
         driver = simulation.normal("market")
-    return follow(driver, loading.correlation, loading.factor, simulation)
+    if loading.family is None:
+        return follow(driver, loading.correlation, loading.factor, simulation)
+    shared = follow(driver, loading.correlation, f"family {loading.family}", simulation)
+    return follow(shared, math.sqrt(loading.family_correlation), loading.factor, simulation)
 
 
 def follow(driver: Floats, correlation: float, factor: str, simulation: Simulation) -> Floats:

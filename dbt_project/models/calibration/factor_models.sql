@@ -29,6 +29,7 @@ chosen as (
         factors.difference_scale,
         marginals.* exclude (factor, observations, ages, gaps, residuals, raw_returns),
         factors.law,
+        factors.product,
         coalesce(vix_floors.variance, marginals.sample_variance) as own_floor,
         scales.scale,
         factors.price_age > 0 as is_stale,
@@ -87,7 +88,9 @@ select
     struct_pack(
         factor := chosen.factor,
         driver_scores := if(chosen.follows_market, market.scores, scores.scores),
-        correlation := chosen.correlation
+        correlation := chosen.correlation,
+        family := if(chosen.follows_market, chosen.product, null),
+        family_correlation := settings.default_curve_correlation
     ) as loading
 from chosen cross join market cross join settings
 left join scores on chosen.driver = scores.factor

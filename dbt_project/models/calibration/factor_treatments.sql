@@ -1,6 +1,6 @@
 -- One row per risk factor: whether it is in the copula, and if not, what it follows, how closely, and why.
--- A pivot or an overnight return outside the copula is not used. The curve's factors offset each other, so they keep
--- their own scores if they have enough, and are otherwise independent.
+-- A pivot or an overnight return outside the copula is not used. The factors of the Treasury curve, and those of a
+-- futures curve with none in the copula, keep their own scores if they have enough: the curve must hold together.
 with factors as (select * from {{ ref('factors') }}),
 
 alignment as (select * from {{ ref('alignment') }}),
@@ -28,7 +28,9 @@ ruled as (
         least(coalesce(counts.observations, 0), settings.calibration_days) as observations,
         case
             when correlations.is_in_copula then 'own'
-            when factors.kind = 'rate' and marginals.is_long_enough and alignment.recent >= settings.min_returns / 2
+            when
+                (factors.kind = 'rate' or factors.kind = 'future' and correlations.partner_correlation is null)
+                and marginals.is_long_enough and alignment.recent >= settings.min_returns / 2
                 then 'history'
             when factors.kind = 'rate' then 'alone'
             when correlations.partner = factors.proxy then 'proxy'

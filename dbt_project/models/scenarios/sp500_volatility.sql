@@ -55,8 +55,10 @@ surface as (
 
 select
     coalesce(anchors.factor, market.driver) as anchor,
-    coalesce(anchors.loading, struct_pack(factor := 'SPX:market', driver_scores := market.scores, correlation := 1))
-        as loading,
+    coalesce(anchors.loading, struct_pack(
+        factor := 'SPX:market', driver_scores := market.scores, correlation := 1,
+        family := null, family_correlation := 0
+    )) as loading,
     members.uses_vix,
     if(members.uses_vix, 1, settings.sp500_vol_correlation) as correlation,
     vvix.recent is not null as uses_vvix,

@@ -106,9 +106,10 @@ select
     holdings.withdrawals
 from holdings
 left join underlyings on holdings.underlying = underlyings.symbol
-left join price_models on holdings.underlying = price_models.underlying
-left join volatility_models on holdings.underlying = volatility_models.underlying
-left join surface_futures on holdings.underlying = surface_futures.underlying
 left join held_bonds on holdings.underlying = held_bonds.underlying
 left join pivots on holdings.underlying = pivots.underlying
+left join volatility_models on holdings.underlying = volatility_models.underlying
 left join held_expiries on holdings.underlying = held_expiries.underlying
+-- The widest structs join last, because every later step pays for their width.
+left join price_models on holdings.underlying = price_models.underlying
+left join surface_futures on holdings.underlying = surface_futures.underlying

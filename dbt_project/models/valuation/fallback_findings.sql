@@ -6,7 +6,7 @@ with factors as (
         from {{ ref('priced_underlyings') }} as underlyings
         inner join {{ ref('held_contracts') }} as contracts on underlyings.symbol = contracts.underlying
         where contracts.problem is null
-    )
+    ) or factor = 'UST:LEVEL' and 'treasury' in (select held.kind from {{ ref('held_contracts') }} as held)
 ),
 
 securities as (select * from {{ ref('securities') }}),
@@ -30,12 +30,16 @@ select
     'outside_copula' as check_name,
     factor as subject,
     format(
-        '{} has {} treatment, because {}. It follows {} at a correlation of {:.2f}, with a volatility of {:.0f}%.',
-        factor, treatment, cause, driver, correlation,
+        '{} has {} treatment, because {}. It {}, with a volatility of {:.0f}%.',
+        factor, treatment, cause,
+        if(
+            driver = factor, 'keeps the correlations of the days that it has',
+            format('follows {} at a correlation of {:.2f}', driver, correlation)
+        ),
         100 * {{ annual_vol('greatest(forecast_variance, floor_variance)') }}
     ) as message
 from factors
-where treatment <> 'copula'
+where treatment <> 'copula' and kind <> 'rate'
 union all
 select
     'unusable_proxy' as check_name,
@@ -87,6 +91,18 @@ select
     format('{} has no settlement for today. Add it to futures_prices.', underlying) as message
 from {{ ref('contract_values') }}
 where kind = 'future' and price_source = 'stale_close'
+union all
+select
+    'future_off_spot' as check_name,
+    futures.symbol,
+    format(
+        '{} settled at {}, far from {} at {}. Check its settlement and multiplier.',
+        futures.symbol, futures.spot, securities.symbol, securities.spot
+    ) as message
+from {{ ref('futures') }} as futures inner join securities on futures.factor = securities.symbol
+where
+    futures.model = 'generic' and futures.spot / securities.spot not between 0.7 and 1.4
+    and futures.symbol in (select held.underlying from {{ ref('held_contracts') }} as held)
 union all
 select
     'no_curve_history' as check_name,

@@ -2,19 +2,47 @@
 -- With constant dollars, a quantity moves against its underlying's price since the sizing day. A listed future keeps
 -- its rank among the monthly contracts. Options are held only on days that have quotes or implied volatilities.
 with positions as (
-    select positions.* exclude (place), symbols.kind, symbols.underlying, symbols.expiry, symbols.multiplier
+    select
+        positions.* exclude (place),
+        symbols.kind, symbols.underlying, symbols.expiry, symbols.multiplier, symbols.is_on_future
     from tailhouse.stg_positions as positions
     inner join tailhouse.held_symbols as symbols on positions.symbol = symbols.symbol
 ),
 
+-- Ranks are those of the sizing day if it prices every held contract of the root, and else of the run's as-of date.
+-- An account with options on futures keeps its very contracts, so that a hedge stays whole.
+rolled as (
+    select positions.account, futures.symbol, futures.root, futures.product, futures.expiry
+    from positions inner join tailhouse.futures as futures on positions.underlying = futures.symbol
+    where
+        positions.kind = 'future' and futures.symbol not like '%:%'
+        and positions.account not in (select account from positions where is_on_future)
+),
+
+rank_days as (
+    select
+        rolled.root,
+        if(
+            bool_and(rolled.expiry > $sized_on and exists (
+                from stg_futures_prices as prices
+                where prices.product = rolled.product and prices.expiry = rolled.expiry
+                    and prices.date <= (select min(date) from days where date >= $sized_on)
+            )),
+            $sized_on,
+            (select as_of from tailhouse.settings)
+        ) as date
+    from rolled
+    group by rolled.root
+),
+
 held_ranks as (
-    select own.symbol, own.root, greatest(count(other.symbol), 1) as rank
-    from tailhouse.futures as own
-    left join tailhouse.futures as other
+    select own.account, own.symbol, own.root, count(distinct other.symbol) as rank
+    from rolled as own
+    inner join rank_days on own.root = rank_days.root
+    inner join tailhouse.futures as other
         on
-            own.root = other.root and own.expiry >= other.expiry and other.symbol not like '%:%'
-            and other.expiry > (select as_of from tailhouse.settings)
-    where own.symbol in (select underlying from positions where kind = 'future')
+            own.root = other.root and other.symbol not like '%:%'
+            and other.expiry > rank_days.date and other.expiry <= own.expiry
     group by all
 ),
 
@@ -52,7 +80,7 @@ priced as (
         coalesce(ranked.expiry, positions.expiry) as expiry,
         if(positions.kind = 'future', ranked.settle, closes.close) as price
     from days cross join positions
-    left join held_ranks on positions.kind = 'future' and positions.underlying = held_ranks.symbol
+    left join held_ranks on positions.account = held_ranks.account and positions.underlying = held_ranks.symbol
     left join ranked on days.date = ranked.date and held_ranks.root = ranked.root and held_ranks.rank = ranked.rank
     asof left join price_steps as closes on positions.underlying = closes.symbol and days.date >= closes.date
 ),

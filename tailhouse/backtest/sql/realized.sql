@@ -25,7 +25,7 @@ indexed as (
 
 -- An option that expires on the way is worth what it settled at, and from then on is the shares that it left.
 legs as (
-    select spans.*, if(kind = 'option', least(expiry, end_date), end_date) as mark_date from spans
+    select spans.*, if(kind in ('option', 'future'), least(expiry, end_date), end_date) as mark_date from spans
 ),
 
 per_unit as (

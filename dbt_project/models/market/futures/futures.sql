@@ -44,5 +44,5 @@ select
     {{ time_to_expiry('latest') }}
 from latest cross join horizon cross join settings
 left join steps on latest.product = steps.product and latest.expiry = steps.expiry and latest.price_date = steps.date
-left join {{ ref('energy_fits') }} as energy on latest.product = energy.product
+left join {{ ref('energy_fits') }} as energy on latest.product = energy.product and latest.spot > 0
 left join securities on latest.underlying = securities.symbol and securities.price_age < settings.stale_days

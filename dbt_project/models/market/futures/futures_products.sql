@@ -1,6 +1,6 @@
 -- One row per futures root that has prices. A root without its own, such as a mini, takes those of another on the
--- same underlying. Without a stated model, a future on VIX is a volatility future, one on another priced security
--- is generic, and any other is synthetic.
+-- same underlying. Without a stated model, a future on VIX is a volatility future, one on a priced security is
+-- generic, and any other is synthetic. An underlying that is a futures root means that, not the stock of its name.
 with products as (select * from {{ ref('stg_products') }} where kind = 'future'),
 
 priced as (select distinct product from {{ ref('stg_futures_prices') }}),
@@ -19,7 +19,8 @@ select
         when products.underlying = 'VIX' and settings.vix_futures_model = 'synthetic' then 'synthetic'
         when products.model is not null then products.model
         when products.underlying = 'VIX' then 'volatility_index'
-        when products.underlying <> products.root and securities.symbol is not null then 'generic'
+        when products.underlying in (select roots.root from products as roots) then 'synthetic'
+        when securities.symbol is not null then 'generic'
         else 'synthetic'
     end as model,
     arg_min(priced.product, (priced.product <> products.root, priced.product)) as product
