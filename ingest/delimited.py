@@ -48,6 +48,10 @@ def _separator(head: str) -> str:
     if declared := re.match(r'"?sep=(.)', head):
         return declared[1]
     lines = re.sub(r'"[^"\n]*"', "", head).split("\n")
+    commas = {line.count(",") for line in lines if line.strip()}
+    # Then any other mark is inside a cell, such as a list of dates.
+    if len(commas) == 1 and commas != {0} and not any(mark in lines[0] for mark in _SEPARATORS[:-1]):
+        return ","
 
     def agreement(separator: str) -> float:
         counts = Counter(line.count(separator) for line in lines if separator in line)

@@ -318,3 +318,9 @@ def test_a_bad_row_of_market_data_stops_only_those_who_hold_it(tmp_path, name, c
 def test_null_is_a_day_without_a_close(tmp_path):
     connection = load(tmp_path, {**FOLDER, "prices.csv": PRICES + "2024-01-03,A,null\n"})
     assert connection.sql("select close from input.prices").fetchall() == [(1,), (None,)]
+
+
+def test_semicolons_inside_a_cell_do_not_split_a_file_of_commas(tmp_path):
+    rows = "".join(f"X{n},asian,SPX,2024-06-21,2024-04-01; 2024-05-01\n" for n in range(5))
+    found = read(tmp_path, "contracts", "symbol,kind,underlying,expiry,fixings\n" + rows)
+    assert [("2024-04-01; 2024-05-01" in row, row[0]) for row in found] == [(True, f"X{n}") for n in range(5)]
