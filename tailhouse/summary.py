@@ -132,7 +132,8 @@ def print_runs(databases: Sequence[Path], style: Format) -> None:
     for database in databases:
         with duckdb.connect(database, read_only=True) as connection:
             rows += connection.execute(_RUN).fetchall()
-    print_rows(["run_id", "as_of", "methodology", "accounts", "incomplete", "total"], rows, style)
+    method = "method" if style is Format.TABLE else "methodology"
+    print_rows(["run_id", "as_of", method, "accounts", "incomplete", "total"], rows, style)
 
 
 def _print_whole(table: pa.Table, style: Format) -> None:
