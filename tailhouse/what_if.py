@@ -43,6 +43,8 @@ def what_if(
     if bool(changes) == bool(positions) or (changes and account is None):
         raise InputError("A what-if needs either an account and its trades, or a file of positions.")
     replay.reset()
+    # A few trades make small tables, on which each further thread only adds set-up.
+    replay.connection.execute("set threads = 1" if changes else "reset threads")
     if changes:
         _add_trades(replay, str(account), changes)
     else:
