@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, get_type_hints
 
 import duckdb
@@ -17,11 +18,11 @@ from tailhouse.udfs.marginals.calibration import calibrate
 from tailhouse.udfs.market.calendar import business_days
 from tailhouse.udfs.market.curve import bootstrap
 from tailhouse.udfs.market.nelson_siegel import fit_curve
-from tailhouse.udfs.parallel import ordered_map
+from tailhouse.udfs.parallel import distribute, ordered_map
 from tailhouse.udfs.pricing.bonds import bond_measures
 from tailhouse.udfs.pricing.exotics import exotic_greeks
 from tailhouse.udfs.pricing.expiry import forward_price
-from tailhouse.udfs.pricing.vanilla import greeks
+from tailhouse.udfs.pricing.greeks import chain_greeks
 from tailhouse.udfs.scenarios.arbitrage import surface_breaches
 from tailhouse.udfs.scenarios.pivots import pivot_ratios
 from tailhouse.udfs.scenarios.prices import price_scenarios
@@ -29,17 +30,20 @@ from tailhouse.udfs.scenarios.rates import curve_scenarios
 from tailhouse.udfs.scenarios.volatility import volatility_scenarios
 from tailhouse.udfs.surface.measures import measure_quotes
 from tailhouse.udfs.surface.parity import implied_borrow, implied_rate, implied_spot
-from tailhouse.udfs.surface.smile import smile_at, smile_from_deltas, smile_vol
+from tailhouse.udfs.surface.smile import smile_at, smile_from_deltas, smile_vol, smile_vols
 from tailhouse.udfs.surface.smoothing import smooth_surface
 from tailhouse.udfs.valuation.accounts import simulate_accounts
 from tailhouse.udfs.valuation.attribution import attribute_tails
 
-# Functions whose rows are worth a thread each. The others are quick, or spread their own work.
+# Functions whose rows are worth sending to a cluster, and those whose rows are worth a thread. The others are quick,
+# or spread their own work.
+DISTRIBUTED: list[Callable[..., Any]] = [calibrate, smooth_surface]
 THREADED: list[Callable[..., Any]] = [
-    calibrate,
+    chain_greeks,
+    implied_borrow,
+    implied_spot,
     pivot_ratios,
     price_scenarios,
-    smooth_surface,
     surface_future_scenarios,
     volatility_scenarios,
 ]
@@ -55,23 +59,22 @@ SERIAL: list[Callable[..., Any]] = [
     fit_pareto,
     fit_schwartz_smith,
     forward_price,
-    greeks,
-    implied_borrow,
     implied_rate,
-    implied_spot,
     measure_quotes,
     simulate_accounts,
     smile_at,
     smile_from_deltas,
     smile_vol,
+    smile_vols,
     surface_breaches,
     total_variance,
 ]
+_BATCHES = 32
 
 
 def register(connection: duckdb.DuckDBPyConnection, functions: Sequence[Callable[..., Any]] = ()) -> None:
     """Those functions, or else all that the models call."""
-    for function in functions or THREADED + SERIAL:
+    for function in functions or DISTRIBUTED + THREADED + SERIAL:
         result = duckdb.sqltype(arrow.sql_type(get_type_hints(function)["return"]))
         connection.create_function(  # type: ignore[call-overload]
             function.__name__,
@@ -88,16 +91,23 @@ def register(connection: duckdb.DuckDBPyConnection, functions: Sequence[Callable
 def _on_columns(function: Callable[..., Any]) -> Callable[..., pa.Array]:
     annotations = get_type_hints(function)
     result = annotations.pop("return")
-    apply: Callable[..., Any] = ordered_map if function in THREADED else map
+    apply: Callable[..., Any] = distribute if function in DISTRIBUTED else ordered_map if function in THREADED else map
 
     def call(*columns: pa.ChunkedArray) -> pa.Array:
         decoded = [
             arrow.decode(column.combine_chunks(), kind)
             for column, kind in zip(columns, annotations.values(), strict=True)
         ]
-        return arrow.encode(list(apply(lambda row: function(*row), zip(*decoded, strict=True))), result)
+        rows = list(zip(*decoded, strict=True))
+        size = len(rows) // _BATCHES + 1
+        batches = apply(partial(_on_rows, function), [rows[n : n + size] for n in range(0, len(rows), size)])
+        return arrow.encode([value for batch in batches for value in batch], result)
 
     # DuckDB counts the parameters. With no annotations each takes any type, and `decode` checks it.
     parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in annotations]
     call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return call
+
+
+def _on_rows(function: Callable[..., Any], rows: list[tuple[Any, ...]]) -> list[Any]:
+    return [function(*row) for row in rows]

@@ -10,8 +10,9 @@ from support import references
 from support.quantlib import expiry_of, option_of
 from tailhouse.udfs import elementary
 from tailhouse.udfs.pricing.black import CALL, PUT, black, implied_deviations, time_values
+from tailhouse.udfs.pricing.greeks import greeks
 from tailhouse.udfs.pricing.lattice import premiums
-from tailhouse.udfs.pricing.vanilla import Option, greeks, price, prices
+from tailhouse.udfs.pricing.vanilla import Option, price, prices
 
 signs = st.sampled_from([CALL, PUT])
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tailhouse.udfs.arrays import Floats, Ints, weighted_sum
 
@@ -50,7 +51,7 @@ class Loading:
 
 @dataclass
 class _SharedDraws:
-    normals: Floats
+    normals: NDArray[np.float32]
     mixing: Floats
     second_day: Ints
 
@@ -65,9 +66,13 @@ def _shared(simulation: Simulation) -> _SharedDraws:
 
 @lru_cache(maxsize=1)
 def _draw(simulation: Simulation) -> _SharedDraws:
-    count = simulation.scenarios
+    count, random = simulation.scenarios, simulation.generator("copula")
+    # Every factor reads all of G, so it is kept at half the size. Sums over it are in double precision.
+    normals = np.empty((simulation.copula_days, count), np.float32)
+    for day in normals:
+        day[:] = random.standard_normal(count)
     return _SharedDraws(
-        simulation.generator("copula").standard_normal((simulation.copula_days, count)),
+        normals,
         np.sqrt(DEGREES / simulation.generator("mixing").chisquare(DEGREES, count)),
         simulation.generator("second day").permutation(count),
     )

@@ -8,7 +8,8 @@ import math
 import numpy as np
 from scipy import optimize, special
 
-from tailhouse.udfs.arrays import Floats, kernel
+from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.marginals.quantile_table import QuantileTable, look_up, tabulate
 
 _KNOTS = 513
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -52,12 +53,11 @@ def fit_shape_and_skew(residuals: Floats, least: float, most: float) -> tuple[fl
 
 
 def quantile(log_odds: Floats, shape: float, skew: float = 0.0) -> Floats:
-    """The quantiles at ln(p / (1 - p)), which unlike p keeps its digits in both tails."""
-    return _interpolate(log_odds, *_table(shape, skew))
+    """The quantiles at ln(p / (1 - p))."""
+    return look_up(_table(shape, skew), log_odds)
 
 
-def _table(shape: float, skew: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """At each knot: the log odds y, the quantile x, and x's first two derivatives in y."""
+def _table(shape: float, skew: float) -> QuantileTable:
     _, alpha, delta, mu = _parameters(shape, skew)
     middle, reach = math.atanh(skew), math.acosh(1 + _REACH / shape)
     x = mu + delta * np.sinh(np.linspace(middle - reach, middle + reach, _KNOTS))
@@ -72,22 +72,4 @@ def _table(shape: float, skew: float) -> tuple[Floats, Floats, Floats, Floats]:
     distance = np.hypot(delta, x - mu)
     bessel_ratio = special.k1e(alpha * distance) / special.k0e(alpha * distance)
     log_slope = alpha * (skew - bessel_ratio * (x - mu) / distance)
-    first = below * above / density
-    return np.log(below / above), x, first, first * (above - below - first * log_slope)
-
-
-@kernel
-def _interpolate(points: Floats, knots: Floats, values: Floats, first: Floats, second: Floats) -> Floats:
-    """Quintic Hermite interpolation, held flat beyond the knots."""
-    result = np.empty(len(points))
-    for n, point in enumerate(points):
-        i = min(max(np.searchsorted(knots, point) - 1, 0), len(knots) - 2)
-        width = knots[i + 1] - knots[i]
-        t = min(max((point - knots[i]) / width, 0.0), 1.0)
-        s = 1 - t
-        left = values[i] * (1 + 3 * t + 6 * t * t) + width * t * (first[i] * (1 + 3 * t) + width * t * second[i] / 2)
-        right = values[i + 1] * (1 + 3 * s + 6 * s * s) - width * s * (
-            first[i + 1] * (1 + 3 * s) - width * s * second[i + 1] / 2
-        )
-        result[n] = s**3 * left + t**3 * right
-    return result
+    return tabulate(x, below, above, density, log_slope)

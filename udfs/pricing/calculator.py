@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy import optimize
 
-from tailhouse.udfs.pricing import vanilla
 from tailhouse.udfs.pricing.expiry import Expiry
-from tailhouse.udfs.pricing.vanilla import Greeks, Option
+from tailhouse.udfs.pricing.greeks import Greeks, greeks
+from tailhouse.udfs.pricing.vanilla import Option
 
 _SIGNS = {"C": 1.0, "P": -1.0}
 
@@ -20,14 +20,14 @@ def option_greeks(
     if option_type not in _SIGNS or american is None or not np.isfinite(numbers).all() or numbers[:4].min() <= 0:
         return None
     expiry = Expiry(years, rate, carry, american, np.empty(0), np.empty(0))
-    return vanilla.greeks(Option(_SIGNS[option_type], strike, vol), expiry, spot)
+    return greeks(Option(_SIGNS[option_type], strike, vol), expiry, spot)
 
 
 def option_price(
     option_type: str, spot: float, strike: float, years: float, rate: float, carry: float, american: bool, vol: float
 ) -> float:
-    greeks = option_greeks(option_type, spot, strike, years, rate, carry, american, vol)
-    return greeks.price if greeks else math.nan
+    found = option_greeks(option_type, spot, strike, years, rate, carry, american, vol)
+    return found.price if found else math.nan
 
 
 def option_vol(

@@ -14,7 +14,7 @@ from scipy import special
 from tailhouse.udfs.arrays import Columns, Floats, Ints
 from tailhouse.udfs.pricing.black import CALL, black, sensitivities
 from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR, Expiry, RateMove
-from tailhouse.udfs.pricing.vanilla import Greeks
+from tailhouse.udfs.pricing.greeks import Greeks
 
 
 @dataclass

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, kernel
+from tailhouse.udfs.arrays import Floats, inlined, kernel
 
 DAYS_A_YEAR = 365.0
 BUSINESS_DAYS_A_YEAR = 252.0
@@ -35,10 +35,10 @@ class Expiry(NamedTuple):
 
     def escrowed(self, spots: Floats) -> Floats:
         """The price less the present value of the dividends, which is the part that moves."""
-        return np.maximum(spots - escrow(self, 0.0), 1e-6 * spots)
+        return escrowed_prices(self, spots)
 
     def forward(self, spot: float) -> float:
-        return float(self.escrowed(np.array([spot]))[0]) * self.growth
+        return escrowed_price(spot, escrow(self, 0.0)) * self.growth
 
     def until(self, years: float) -> "Expiry":
         """An earlier expiry at the same rates."""
@@ -63,7 +63,7 @@ class RateMove:
     def __init__(self, expiry: Expiry, shift: Floats, is_on_future: bool = False) -> None:
         self.shift, factor = shift, np.exp(shift * expiry.years)
         self.discount: Floats = expiry.discount / factor
-        self.growth: Floats | float = expiry.growth if is_on_future else expiry.growth * factor
+        self.growth: Floats = expiry.growth * (np.ones(len(shift)) if is_on_future else factor)
 
 
 @kernel
@@ -75,6 +75,19 @@ def escrow(expiry: Expiry, time: float) -> float:
         if wait >= 0:
             total += expiry.dividend_amounts[i] * math.exp(-expiry.rate * wait)
     return total
+
+
+@inlined
+def escrowed_price(spot: float, held_back: float) -> float:
+    return 1e-6 * spot if spot - held_back < 1e-6 * spot else spot - held_back
+
+
+@kernel
+def escrowed_prices(expiry: Expiry, spots: Floats) -> Floats:
+    result, held_back = np.empty(len(spots)), escrow(expiry, 0.0)
+    for n in range(len(spots)):
+        result[n] = escrowed_price(spots[n], held_back)
+    return result
 
 
 def forward_price(expiry: Expiry, spot: float) -> float:

@@ -8,12 +8,14 @@ import math
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, kernel
+from tailhouse.udfs.arrays import Floats, extremes, kernel
 from tailhouse.udfs.elementary import exp, normal_cdf, normal_pdf
 from tailhouse.udfs.pricing.expiry import Expiry, escrow
 
 # Beyond these the tree would have too many nodes, or overflow. The premium is taken at the limit.
 _LEAST_VOL, _MOST_DEVIATION = 0.01, 5.0
+# Nodes this many standard deviations from every first node are skipped: a path meets one with a chance of 1e-10.
+_REACH = 6.5
 
 
 @kernel
@@ -68,13 +70,14 @@ def _one_tree(
     down = math.exp(drift / steps) * (1 - share_chance) / (1 - chance)
     spacing = math.log(math.exp(drift / steps) * share_chance / chance / down)
 
-    first = math.floor((log_prices.min() - centre) / spacing) - 1
-    width = math.floor((log_prices.max() - centre) / spacing) + 3 - first
+    lowest, highest = extremes(log_prices)
+    first = math.floor((lowest - centre) / spacing) - 1
+    width = math.floor((highest - centre) / spacing) + 3 - first
     prices = np.empty(width + steps)
     for j in range(len(prices)):
         prices[j] = exp(centre + spacing * (first + j))
     at_nodes = _roll_back(sign, strike, expiry, steps, prices, down, chance)
-    return _cubic(at_nodes, (log_prices - centre) / spacing - first)
+    return _cubic(at_nodes, centre + first * spacing, spacing, log_prices)
 
 
 @kernel
@@ -95,18 +98,23 @@ def _roll_back(
     european, american, scale = np.empty(len(prices)), np.empty(len(prices)), sign * down**steps
     for j in range(len(prices)):
         european[j] = american[j] = max(scale * prices[j] - sign * strike, 0.0)
+    # A call's exercise for a dividend within two steps is valued apart, at its exact time.
+    ahead, width, up = 2 * interval if sign > 0 else 0.0, len(prices) - steps, 1 / down
+    reach = _REACH / 2 + math.log(prices[1] / prices[0]) * math.sqrt(steps) / 4
+    dividends, offset = len(expiry.dividend_years), -sign * strike
     for step in range(steps - 1, -1, -1):
-        time, count = step * interval, len(prices) - steps + step
-        # A call's exercise for a dividend within two steps is valued apart, at its exact time.
-        ahead = 2 * interval if sign > 0 else 0.0
-        held_back = escrow(expiry, time + ahead) * math.exp(-expiry.rate * ahead)
-        scale, offset = scale / down, sign * (held_back - strike)
-        for j in range(count):
-            european[j] = weight_down * european[j] + weight_up * european[j + 1]
-            waiting = weight_down * american[j] + weight_up * american[j + 1]
+        time, scale, spread = step * interval, scale * up, reach * math.sqrt(step) + 2
+        first, last = max(int(step * chance - spread), 0), width + min(int(step * chance + spread), step)
+        if dividends:
+            offset = sign * (escrow(expiry, time + ahead) * math.exp(-expiry.rate * ahead) - strike)
+        # Unsigned, so that no index is tested for wrapping around.
+        for j in range(np.uint64(first), np.uint64(last)):
+            above = j + np.uint64(1)
+            european[j] = weight_down * european[j] + weight_up * european[above]
+            waiting = weight_down * american[j] + weight_up * american[above]
             exercised = scale * prices[j] + offset
             american[j] = exercised if exercised > waiting else waiting
-        for i in range(len(expiry.dividend_years) - 1, -1, -1):
+        for i in range(dividends - 1, -1, -1):
             due = expiry.dividend_years[i]
             if step == min(max(int(due / interval) - 1, 0), steps - 1):
                 # A call is exercised just before the dividend goes, and a put just after.
@@ -114,20 +122,21 @@ def _roll_back(
                 wait = max(due - time, 0.0)
                 shares = scale * math.exp(-expiry.borrow * wait)
                 cash = sign * (owed - strike) * math.exp(-expiry.rate * wait)
-                _add_choice(american, prices, count, shares, cash, math.sqrt(wait / interval))
-    for j in range(len(prices)):
+                _add_choice(american[first:last], prices[first:last], shares, cash, math.sqrt(wait / interval))
+    for j in range(width):
         american[j] -= european[j]
-    return american[: len(prices) - steps]
+    return american[:width]
 
 
 @kernel
-def _add_choice(values: Floats, prices: Floats, count: int, shares: float, cash: float, root_steps: float) -> None:
+def _add_choice(values: Floats, prices: Floats, shares: float, cash: float, root_steps: float) -> None:
     """Add the worth of choosing, a step or two later, to take shares * price + cash instead.
 
     The gain g from exercise is nearly linear over so short a wait, so the choice is worth
     g N(g / s) + s n(g / s), with s the deviation of g. Testing at the nodes alone would make the price
     depend on where the ex-date and the exercise boundary fall between them.
     """
+    count = len(values)
     gain = np.empty(count)
     for j in range(count):
         gain[j] = shares * prices[j] + cash - values[j]
@@ -139,10 +148,11 @@ def _add_choice(values: Floats, prices: Floats, count: int, shares: float, cash:
 
 
 @kernel
-def _cubic(values: Floats, positions: Floats) -> Floats:
-    """Lagrange interpolation on the four evenly spaced nodes around each position, and at least zero."""
-    result = np.empty(len(positions))
-    for n, position in enumerate(positions):
+def _cubic(values: Floats, start: float, spacing: float, points: Floats) -> Floats:
+    """Lagrange interpolation on the four evenly spaced nodes around each point, and at least zero."""
+    result = np.empty(len(points))
+    for n, point in enumerate(points):
+        position = (point - start) / spacing
         i = min(max(int(position), 1), len(values) - 3)
         t = position - i
         outer = t * (t - 1) * ((t + 1) * values[i + 2] - (t - 2) * values[i - 1]) / 6

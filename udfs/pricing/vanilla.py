@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats
-from tailhouse.udfs.pricing.black import black, sensitivities
-from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR, Expiry, RateMove
+from tailhouse.udfs.arrays import Floats, extremes, is_finite, kernel
+from tailhouse.udfs.elementary import log
+from tailhouse.udfs.pricing.black import black, payoff
+from tailhouse.udfs.pricing.expiry import Expiry, RateMove, escrow, escrowed_price, escrowed_prices
 from tailhouse.udfs.pricing.lattice import may_exercise_early, premiums, tree_steps
 from tailhouse.udfs.pricing.wide_tree import scenario_premiums
 
@@ -21,21 +22,6 @@ class Option:
     vol: float
 
 
-@dataclass
-class Greeks:
-    """Per unit of the underlying. Vega is per volatility point, and theta per calendar day.
-
-    `call_delta` is N(d1), which places the call and the put of a strike at one point of the surface.
-    """
-
-    price: float
-    delta: float
-    gamma: float
-    vega: float
-    theta: float
-    call_delta: float
-
-
 def intrinsic(option: Option, spots: Floats) -> Floats:
     return np.maximum(option.sign * (spots - option.strike), 0.0)
 
@@ -47,62 +33,56 @@ def prices(
 
     Today's spot and volatility fix the tree, so that with no move and no time elapsed nothing changes.
     """
-    escrowed = expiry.escrowed(spots)
-    forwards = escrowed * (rates.growth if rates else expiry.growth)
-    values = black(option.sign, forwards, option.strike, vols, expiry.years, 1.0)
-    values *= rates.discount if rates else expiry.discount
-    if not may_exercise_early(option.sign, expiry):
-        return values
-    if not np.isfinite(values.sum() + spot + option.vol):
-        return np.full(len(spots), np.nan)
-
-    steps, anchor = tree_steps(expiry.years, option.vol), expiry.forward(spot) / expiry.growth
-    if np.ptp(vols) == 0:
-        values += premiums(option.sign, option.strike, vols[0], expiry, steps, anchor, np.log(escrowed))
-    else:
-        values += scenario_premiums(option.sign, option.strike, escrowed, vols, expiry, steps, anchor)
-    return np.maximum(values, intrinsic(option, spots))
+    rates = rates or RateMove(expiry, np.zeros(len(spots)))
+    return values_at(option.sign, option.strike, option.vol, expiry, spot, spots, vols, rates.growth, rates.discount)
 
 
 def price(option: Option, expiry: Expiry, spot: float) -> float:
     return float(prices(option, expiry, spot, np.array([spot]), np.array([option.vol]))[0])
 
 
-def greeks(option: Option, expiry: Expiry, spot: float) -> Greeks:
-    """Black's Greeks in closed form, plus central differences of the early-exercise premium."""
-    forward, root = expiry.forward(spot), math.sqrt(expiry.years)
-    (call_delta,), (slope,) = sensitivities(forward, np.array([option.strike]), np.array([option.vol * root]))
-    carry = expiry.discount * expiry.growth
-    today = price(option, expiry, spot)
-    result = Greeks(
-        price=today,
-        delta=carry * (call_delta - (option.sign < 0)),
-        gamma=carry * slope * expiry.growth / (forward**2 * option.vol * root),
-        vega=expiry.discount * slope * root / 100,
-        theta=_price_tomorrow(option, expiry, spot) - today,
-        call_delta=call_delta,
-    )
-    if may_exercise_early(option.sign, expiry):
-        # About one node of the tree either way: any finer, and the differences see only the interpolation.
-        bump = spot * min(2 * option.vol * root / math.sqrt(tree_steps(expiry.years, option.vol)), 0.1)
-        below, at, above = _premium(option, expiry, spot, spot + bump * np.array([-1, 0, 1]), option.vol)
-        result.delta += (above - below) / (2 * bump)
-        result.gamma += (above - 2 * at + below) / bump**2
-        calm, wild = (_premium(option, expiry, spot, np.array([spot]), option.vol * n)[0] for n in (0.97, 1.03))
-        result.vega += (wild - calm) / (0.06 * option.vol) / 100
-    return result
+@kernel
+def european_at(
+    sign: float, strike: float, expiry: Expiry, spots: Floats, vols: Floats, growths: Floats, discounts: Floats
+) -> Floats:
+    forwards = escrowed_prices(expiry, spots)
+    for n in range(len(spots)):
+        forwards[n] *= growths[n]
+    values = black(sign, forwards, strike, vols, expiry.years, 1.0)
+    for n in range(len(spots)):
+        values[n] *= discounts[n]
+    return values
 
 
-def _premium(option: Option, expiry: Expiry, spot: float, spots: Floats, vol: float) -> Floats:
-    vols = np.full(len(spots), vol)
-    european = prices(option, expiry._replace(is_american=False), spot, spots, vols)
-    return prices(option, expiry, spot, spots, vols) - european
+@kernel
+def values_at(
+    sign: float,
+    strike: float,
+    vol: float,
+    expiry: Expiry,
+    spot: float,
+    spots: Floats,
+    vols: Floats,
+    growths: Floats,
+    discounts: Floats,
+) -> Floats:
+    values = european_at(sign, strike, expiry, spots, vols, growths, discounts)
+    if not may_exercise_early(sign, expiry):
+        return values
+    # The trees index arrays by these numbers.
+    if not (is_finite(values) and is_finite(vols) and is_finite(spots) and math.isfinite(spot + vol)):
+        return np.full(len(spots), np.nan)
 
-
-def _price_tomorrow(option: Option, expiry: Expiry, spot: float) -> float:
-    """One calendar day on, at the same spot less any dividend that goes ex meanwhile."""
-    day = 1 / DAYS_A_YEAR
-    spot -= float(expiry.dividend_amounts[expiry.dividend_years < day].sum())
-    if expiry.years <= day * (1 + 1e-9):
-        return float(intrinsic(option, np.array([spot]))[0])
-    return price(option, expiry.after(day), spot)
+    steps, anchor = tree_steps(expiry.years, vol), escrowed_price(spot, escrow(expiry, 0.0))
+    escrowed, (calmest, wildest) = escrowed_prices(expiry, spots), extremes(vols)
+    if calmest <= 0 or extremes(escrowed)[0] <= 0:
+        return np.full(len(spots), np.nan)
+    if calmest == wildest:
+        for n in range(len(spots)):
+            escrowed[n] = log(escrowed[n])
+        extra = premiums(sign, strike, calmest, expiry, steps, anchor, escrowed)
+    else:
+        extra = scenario_premiums(sign, strike, escrowed, vols, expiry, steps, anchor)
+    for n in range(len(spots)):
+        values[n] = max(values[n] + extra[n], payoff(sign, spots[n], strike))
+    return values

@@ -2,19 +2,22 @@
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, kernel, weighted_sum
+from tailhouse.udfs.arrays import Floats, extremes, kernel
+from tailhouse.udfs.elementary import exp, log
 from tailhouse.udfs.pricing.expiry import Expiry
 from tailhouse.udfs.pricing.lattice import premiums
 
 # The premiums are resampled on a grid this fine, so that a scenario needs only a bilinear look-up.
 _PRICE_POINTS, _VOL_POINTS_A_TREE = 384, 4
 _FIRST_TREES, _MOST_TREES = 9, 65
+_NODES = (1 - np.cos(np.pi * np.arange(_MOST_TREES) / (_MOST_TREES - 1))) / 2
 # Doubling the trees cuts the error at least fourfold, and price plus strike is about twice the price,
 # so this aims at under a cent per $100.
 _TOLERANCE = 1.5e-4
 _FARTHEST = 30.0
 
 
+@kernel
 def scenario_premiums(
     sign: float, strike: float, prices: Floats, vols: Floats, expiry: Expiry, steps: int, anchor: float
 ) -> Floats:
@@ -25,64 +28,94 @@ def scenario_premiums(
     and nine trees then miss a deep two-year put by 18 cents per $100. The nodes are doubled until every second
     tree can be predicted from the others.
     """
-    log_vols, distances = np.log(vols), np.log(prices / strike) / vols
-    low_vol, vol_range = log_vols.min(), np.ptp(log_vols)
-    distance_grid = np.linspace(distances.min(), distances.max(), _PRICE_POINTS)
+    log_vols, distances = np.empty(len(vols)), np.empty(len(vols))
+    for n in range(len(vols)):
+        log_vols[n], distances[n] = log(vols[n]), log(prices[n] / strike) / vols[n]
+    (low_vol, high_vol), (nearest, farthest) = extremes(log_vols), extremes(distances)
 
-    def trees(nodes: Floats) -> Floats:
-        """Premiums as a share of price plus strike, which stays bounded however far the grid reaches."""
-        node_vols = np.exp(low_vol + nodes * vol_range)
-        logs = np.clip(np.outer(node_vols, distance_grid), -_FARTHEST, _FARTHEST) + np.log(strike)
-        rows = [premiums(sign, strike, vol, expiry, steps, anchor, logs[n]) for n, vol in enumerate(node_vols)]
-        shares: Floats = np.array(rows) / (np.exp(logs) + strike)
-        return shares
-
-    nodes = _chebyshev(_FIRST_TREES)
-    at_nodes = trees(nodes)
-    while len(nodes) < _MOST_TREES:
-        missed = _polynomial(nodes[::2].copy(), at_nodes[::2].copy(), nodes[1::2].copy()) - at_nodes[1::2]
-        if np.max(np.abs(missed)) < _TOLERANCE:
+    # The rows lie at the finest nodes, and those in use are every stride-th.
+    at_nodes, stride = np.empty((_MOST_TREES, _PRICE_POINTS)), (_MOST_TREES - 1) // (_FIRST_TREES - 1)
+    wanted = range(0, _MOST_TREES, stride)
+    while True:
+        for n in wanted:
+            vol = exp(low_vol + _NODES[n] * (high_vol - low_vol))
+            _fill_tree(at_nodes[n], sign, strike, vol, expiry, steps, anchor, nearest, farthest)
+        if stride == 1 or _is_predictable(at_nodes, stride):
             break
-        nodes = _chebyshev(2 * len(nodes) - 1)
-        at_nodes = np.insert(at_nodes, np.arange(1, len(at_nodes)), trees(nodes[1::2]), axis=0)
+        stride //= 2
+        wanted = range(stride, _MOST_TREES, 2 * stride)
 
-    grid = _polynomial(nodes, at_nodes, np.linspace(0, 1, _VOL_POINTS_A_TREE * len(nodes)))
-    shares = _bilinear(grid, _places(log_vols, len(grid)), _places(distances, _PRICE_POINTS))
-    return shares * (prices + strike)
-
-
-def _chebyshev(count: int) -> Floats:
-    return (1 - np.cos(np.pi * np.arange(count) / (count - 1))) / 2
-
-
-def _places(values: Floats, points: int) -> Floats:
-    """Where each value lies on an even grid that spans them all."""
-    places: Floats = (values - values.min()) * ((points - 1) / max(np.ptp(values), 1e-300))
-    return places
+    grid = np.empty((_VOL_POINTS_A_TREE * ((_MOST_TREES - 1) // stride + 1), _PRICE_POINTS))
+    for n in range(len(grid)):
+        _fill_polynomial(grid[n], at_nodes, stride, n / (len(grid) - 1))
+    _place(log_vols, low_vol, high_vol, len(grid))
+    _place(distances, nearest, farthest, _PRICE_POINTS)
+    return _bilinear(grid, log_vols, distances, prices, strike)
 
 
 @kernel
-def _polynomial(nodes: Floats, rows: Floats, points: Floats) -> Floats:
-    """At each point, the row that the polynomial through `rows` at the Chebyshev `nodes` gives (barycentric)."""
-    result, weights = np.empty((len(points), rows.shape[1])), np.empty(len(nodes))
-    for n, point in enumerate(points):
-        total = 0.0
-        for i in range(len(nodes)):
-            gap = point - nodes[i] if point != nodes[i] else 1e-100
-            weights[i] = (1 - 2 * (i % 2)) * (1.0 if 0 < i < len(nodes) - 1 else 0.5) / gap
-            total += weights[i]
-        for j, value in enumerate(weighted_sum(weights, rows)):
-            result[n, j] = max(value / total, 0.0)
-    return result
+def _fill_tree(
+    shares: Floats,
+    sign: float,
+    strike: float,
+    vol: float,
+    expiry: Expiry,
+    steps: int,
+    anchor: float,
+    nearest: float,
+    farthest: float,
+) -> None:
+    """Premiums as a share of price plus strike, which stays bounded however far the distances reach."""
+    logs, log_strike = np.empty(_PRICE_POINTS), log(strike)
+    for j in range(_PRICE_POINTS):
+        distance = nearest + (farthest - nearest) * j / (_PRICE_POINTS - 1)
+        logs[j] = min(max(vol * distance, -_FARTHEST), _FARTHEST) + log_strike
+    values = premiums(sign, strike, vol, expiry, steps, anchor, logs)
+    for j in range(_PRICE_POINTS):
+        shares[j] = values[j] / (exp(logs[j]) + strike)
 
 
 @kernel
-def _bilinear(grid: Floats, rows: Floats, columns: Floats) -> Floats:
-    result = np.empty(len(rows))
+def _is_predictable(at_nodes: Floats, stride: int) -> bool:
+    predicted, misses = np.empty(_PRICE_POINTS), 0
+    for n in range(stride, _MOST_TREES, 2 * stride):
+        _fill_polynomial(predicted, at_nodes, 2 * stride, _NODES[n])
+        for j in range(_PRICE_POINTS):
+            misses += abs(predicted[j] - at_nodes[n, j]) >= _TOLERANCE
+    return misses == 0
+
+
+@kernel
+def _fill_polynomial(result: Floats, at_nodes: Floats, stride: int, point: float) -> None:
+    """The row that the polynomial through every stride-th row gives at the point (barycentric), and at least zero."""
+    total, side = 0.0, 1.0
+    for j in range(_PRICE_POINTS):
+        result[j] = 0.0
+    for i in range(0, _MOST_TREES, stride):
+        gap = point - _NODES[i] if point != _NODES[i] else 1e-100
+        weight = side * (1.0 if 0 < i < _MOST_TREES - 1 else 0.5) / gap
+        total, side = total + weight, -side
+        for j in range(_PRICE_POINTS):
+            result[j] += weight * at_nodes[i, j]
+    for j in range(_PRICE_POINTS):
+        result[j] = max(result[j] / total, 0.0)
+
+
+@kernel
+def _place(values: Floats, least: float, most: float, points: int) -> None:
+    """Turn each value into its place on an even grid that spans them all, just short of the last point."""
+    scale = (points - 1) * (1 - 1e-13) / max(most - least, 1e-300)
+    for n in range(len(values)):
+        values[n] = (values[n] - least) * scale
+
+
+@kernel
+def _bilinear(grid: Floats, rows: Floats, columns: Floats, prices: Floats, strike: float) -> Floats:
+    result, cells, one, width = np.empty(len(rows)), grid.ravel(), np.uint32(1), np.uint32(_PRICE_POINTS)
     for n in range(len(rows)):
-        i, j = min(int(rows[n]), grid.shape[0] - 2), min(int(columns[n]), grid.shape[1] - 2)
-        across, up = columns[n] - j, rows[n] - i
-        lower = grid[i, j] + across * (grid[i, j + 1] - grid[i, j])
-        upper = grid[i + 1, j] + across * (grid[i + 1, j + 1] - grid[i + 1, j])
-        result[n] = lower + up * (upper - lower)
+        i, j = np.uint32(rows[n]), np.uint32(columns[n])
+        across, up, cell = columns[n] - j, rows[n] - i, i * width + j
+        lower = cells[cell] + across * (cells[cell + one] - cells[cell])
+        upper = cells[cell + width] + across * (cells[cell + width + one] - cells[cell + width])
+        result[n] = (lower + up * (upper - lower)) * (prices[n] + strike)
     return result

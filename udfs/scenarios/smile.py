@@ -4,6 +4,7 @@ vol' = k vol(m) + s w(tau') clip(m), at the standardised moneyness m = ln(K / F'
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,8 @@ _MONEYNESS = _SQUASH * _SQUASHED / (1 - np.abs(_SQUASHED))
 def resampled_vols(smile: Smile, years: float, moneyness: Floats) -> Floats:
     """Today's volatilities as the scenarios read them, so that no shock is exactly no change."""
     table = smile.at(_MONEYNESS * smile.atm_vol * math.sqrt(years))
-    return _shocked(table, 1.0, moneyness, np.ones(len(moneyness)), np.zeros(len(moneyness)), 0.0, 1.0)
+    ones = np.ones(len(moneyness))
+    return _shocked(table, 1.0, 0.0, -moneyness, ones, ones, 0 * ones, 0.0, 1.0)
 
 
 class ShockedSmile:
@@ -33,26 +35,35 @@ class ShockedSmile:
         self._table = smile.at(_MONEYNESS * self._deviation)
         self._ratios = shocks.atm_ratio(left)
         self.atm_deviations = self._ratios * smile.atm_vol * math.sqrt(left)
+        self._inverse_deviations = 1 / self.atm_deviations
         self._skews = shocks.skew * shocks.tenor_weight(left)
 
     def vols(self, strike: float, vol_today: float) -> Floats:
         """The smile is scaled to pass through the option's own volatility, which resampling can miss by a hair."""
-        scale = vol_today / _look_up(self._table, math.log(strike / self._forward) / self._deviation)
-        return self._at(scale, (math.log(strike) - self._log_forwards) / self.atm_deviations)
+        scale = vol_today / _look_up(self._table, _place(math.log(strike / self._forward) / self._deviation))
+        return self._at(scale, math.log(strike), self._log_forwards, self._inverse_deviations)
 
     def at_moneyness(self, moneyness: float) -> Floats:
-        return self._at(1.0, np.full(len(self._ratios), moneyness))
+        return self._at(1.0, moneyness, *self._unmoved)
 
-    def _at(self, scale: float, moneyness: Floats) -> Floats:
+    @cached_property
+    def _unmoved(self) -> tuple[Floats, Floats]:
+        return np.zeros(len(self._ratios)), np.ones(len(self._ratios))
+
+    def _at(self, scale: float, place: float, origins: Floats, units: Floats) -> Floats:
         limit, least = self._settings.skew_moneyness_limit, self._settings.min_smile_share
-        return _shocked(self._table, scale, moneyness, self._ratios, self._skews, limit, least)
+        return _shocked(self._table, scale, place, origins, units, self._ratios, self._skews, limit, least)
 
 
 @inlined
-def _look_up(table: Floats, moneyness: float) -> float:
-    place = (1 + moneyness / (abs(moneyness) + _SQUASH)) * ((_POINTS - 1) / 2)
-    i = min(int(place), _POINTS - 2) if place > 0 else 0
-    vol: float = table[i] + (place - i) * (table[i + 1] - table[i])
+def _place(moneyness: float) -> float:
+    return (1 + moneyness / (abs(moneyness) + _SQUASH)) * ((_POINTS - 1) / 2)
+
+
+@inlined
+def _look_up(table: Floats, place: float) -> float:
+    i = np.uint32(min(place, _POINTS - 2.0) if place > 0 else 0.0)
+    vol: float = table[i] + (place - i) * (table[i + np.uint32(1)] - table[i])
     return vol
 
 
@@ -66,10 +77,23 @@ def _rounded_clip(moneyness: float, limit: float) -> float:
 
 @kernel
 def _shocked(
-    table: Floats, scale: float, moneyness: Floats, ratios: Floats, skews: Floats, limit: float, least: float
+    table: Floats,
+    scale: float,
+    place: float,
+    origins: Floats,
+    units: Floats,
+    ratios: Floats,
+    skews: Floats,
+    limit: float,
+    least: float,
 ) -> Floats:
-    vols = np.empty(len(moneyness))
-    for n, m in enumerate(moneyness):
-        scaled = scale * ratios[n] * _look_up(table, m)
-        vols[n] = scaled + max(skews[n] * _rounded_clip(m, limit), (least - 1) * scaled)
+    """At the moneyness (place - origin) * unit. The look-up has a loop of its own, so that the others vectorise."""
+    vols = np.empty(len(origins))
+    for n in range(len(vols)):
+        vols[n] = _place((place - origins[n]) * units[n])
+    for n in range(len(vols)):
+        vols[n] = _look_up(table, vols[n])
+    for n in range(len(vols)):
+        scaled, moneyness = scale * ratios[n] * vols[n], (place - origins[n]) * units[n]
+        vols[n] = scaled + max(skews[n] * _rounded_clip(moneyness, limit), (least - 1) * scaled)
     return vols

@@ -10,9 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Columns, Floats, weighted_sum
+from tailhouse.udfs.arrays import Columns, Floats, kernel, weighted_sum
 from tailhouse.udfs.copula import draws
 from tailhouse.udfs.copula.draws import Loading, Simulation
+from tailhouse.udfs.elementary import exp
 from tailhouse.udfs.marginals import skewed_t
 from tailhouse.udfs.pricing.expiry import BUSINESS_DAYS_A_YEAR, DAYS_A_YEAR
 
@@ -112,6 +113,7 @@ class SurfaceShocks:
         self.decay = min(max(decay, settings.min_vol_decay), settings.max_vol_decay)
         # Forward variance is shocked in pieces: one to the end of the flat part, then each a fifth longer.
         self._ends = np.concatenate([[0.0], settings.vol_decay_flat_days / DAYS_A_YEAR * 1.2 ** np.arange(32)])
+        self._multipliers, self._known = np.empty((len(self._ends) - 1, simulation.scenarios)), 0
 
     def tenor_weight(self, years: Floats | float) -> Floats:
         """(t / 30 days)^-a, flat at the short end. It is the mean of g from now to t."""
@@ -123,13 +125,13 @@ class SurfaceShocks:
         ends = np.minimum(self._ends, years)
         ends[-1] = years
         pieces = np.diff(np.maximum.accumulate(self.model.atm_curve.vol(ends + self.elapsed) ** 2 * ends))
-        return np.sqrt(weighted_sum(pieces / pieces.sum(), self._multipliers))
+        return self._mean_ratio(pieces / pieces.sum())
 
     def forward_ratio(self, start: float, end: float) -> Floats:
         """The change in volatility between two times after the horizon, if forward variance is flat there."""
         ends = np.clip(self._ends, start, end)
         ends[-1] = end
-        return np.sqrt(weighted_sum(np.diff(ends) / (end - start), self._multipliers))
+        return self._mean_ratio(np.diff(ends) / (end - start))
 
     @cached_property
     def skew(self) -> Floats:
@@ -137,16 +139,24 @@ class SurfaceShocks:
         noise = self.settings.skew_noise * self.simulation.normal("skew", self.model.factor)
         return self.settings.skew_response * self.atm_vol * (self.atm_ratio(MONTH) - 1) + noise
 
+    def _mean_ratio(self, shares: Floats) -> Floats:
+        """The root of the mean of xi' / xi over the pieces. Each piece's is worked out when it is first needed."""
+        needed = len(np.trim_zeros(shares, "b"))
+        if needed > self._known:
+            weights, shocks = self._exponents
+            _fill_exponentials(self._multipliers[self._known : needed], weights[self._known : needed], shocks)
+            self._known = needed
+        return np.sqrt(weighted_sum(shares[:needed], self._multipliers[:needed]))
+
     @cached_property
-    def _multipliers(self) -> Floats:
-        """xi' / xi, one row for each piece."""
+    def _exponents(self) -> tuple[Floats, Floats]:
+        """ln(xi' / xi) is the product of these: one row of weights for each piece, and the shocks."""
         integrals = np.column_stack([self._ends * self.tenor_weight(self._ends), _residual_integrals(self._ends)])
         weights = np.diff(integrals, axis=0) / np.diff(self._ends)[:, None]
         shocks = np.vstack([self.level, self._term_residuals()])
         # A t4 residual has no bound of its own, and its exponential no mean.
         limit = self.settings.vol_shock_limit
-        np.clip(shocks, -limit, limit, out=shocks)
-        return np.exp([weighted_sum(2 * row, shocks) for row in weights])
+        return 2 * weights, np.clip(shocks, -limit, limit, out=shocks)
 
     def _term_residuals(self) -> Floats:
         """Two days' ATM residuals at the key tenors: multivariate t, with correlation sqrt(shorter / longer)."""
@@ -159,6 +169,13 @@ class SurfaceShocks:
         sizes = self.settings.term_residuals * math.sqrt(self._day_shares.sum() / BUSINESS_DAYS_A_YEAR)
         factors = sizes[:, None] * np.linalg.cholesky(_RESIDUAL_CORRELATION)
         return np.array([weighted_sum(row, normals) * mixing for row in factors])
+
+
+@kernel
+def _fill_exponentials(result: Floats, weights: Floats, shocks: Floats) -> None:
+    for i in range(len(weights)):
+        for j, exponent in enumerate(weighted_sum(weights[i], shocks)):
+            result[i, j] = exp(exponent)
 
 
 def _residual_integrals(years: Floats) -> Floats:

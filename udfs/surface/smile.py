@@ -62,3 +62,7 @@ def smile_from_deltas(call_deltas: Floats, vols: Floats, years: float) -> Smile:
 
 def smile_vol(smile: Smile, log_moneyness: float) -> float:
     return float(smile.at(np.array([log_moneyness]))[0])
+
+
+def smile_vols(smile: Smile, log_moneyness: Floats) -> Floats:
+    return smile.at(log_moneyness)

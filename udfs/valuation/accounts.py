@@ -1,18 +1,19 @@
 """Each account's profit and loss in every scenario, summed over its underlyings."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats, Ints
 from tailhouse.udfs.copula.draws import Simulation
-from tailhouse.udfs.parallel import ordered_map
+from tailhouse.udfs.parallel import distribute, ordered_map
 from tailhouse.udfs.scenarios.prices import PriceModel, price_scenarios
-from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks
+from tailhouse.udfs.scenarios.rates import CurveModel
 from tailhouse.udfs.scenarios.volatility import VolatilitySettings
-from tailhouse.udfs.valuation.books import Book, BookPnl, Holdings, World, book_pnl
-from tailhouse.udfs.valuation.stress import Case, Part, Tails, Total, worst
+from tailhouse.udfs.valuation.books import Book, BookPnl, Holdings, World, batches, book_pnl
+from tailhouse.udfs.valuation.stress import Case, Orders, Tails, Total
 
 _WITHDRAWALS_A_BATCH = 200
 
@@ -41,6 +42,12 @@ class Carried:
     zero: Floats
 
 
+@dataclass
+class _Stress:
+    market_ranks: Ints
+    tails: Tails
+
+
 def simulate_accounts(
     books: list[Book],
     accounts: int,
@@ -52,37 +59,31 @@ def simulate_accounts(
     simulation: Simulation,
     settings: VolatilitySettings,
 ) -> list[AccountPnl]:
-    """Accounts are numbered from 0. Books are added in the order given, whichever thread finishes first."""
-    world = World(close_years, simulation, settings, CurveShocks(curve, simulation))
+    """Accounts are numbered from 0. Batches are added in the order given, whichever finishes first."""
+    world = World(close_years, simulation, settings, curve)
     market_moves = price_scenarios(market, simulation).close_2 if market else simulation.normal("perfect")
-    market_ranks: Ints = np.argsort(np.argsort(market_moves))
+    stress = _Stress(np.argsort(np.argsort(market_moves)), tails)
 
-    def parts(book: Book) -> list[tuple[int, Part]]:
-        result = book_pnl(book, world)
-        stressed = _stresser(book, result, market_ranks, tails, simulation)
-        return list(zip(result.accounts.tolist(), map(stressed, result.pnl), strict=True))
-
-    totals = [Total(*np.zeros((3, simulation.scenarios))) for _ in range(accounts)]
-    for held in ordered_map(parts, books):
-        for account, part in held:
-            totals[account].add(part)
+    totals = [_nothing(simulation) for _ in range(accounts)]
+    for batch in distribute(partial(_sum_batch, world, stress), batches(books)):
+        for account, total in batch.items():
+            totals[account].merge(total)
     for old in carried:
-        redone = totals[old.earlier]
-        rest = old.pnl - redone.historical, old.perfect - redone.perfect, old.zero - redone.zero
-        totals[old.number].add(Part("the stored run", *rest, None))
+        totals[old.number].sums += np.array([old.pnl, old.perfect, old.zero]) - totals[old.earlier].sums
     results = [
-        AccountPnl(n, total.historical, total.perfect, total.zero, total.stocks(), total.not_finite, total.cases(tails))
+        AccountPnl(n, *total.sums, total.stocks(), total.not_finite, total.cases(tails))
         for n, total in enumerate(totals)
     ]
 
     def after_withdrawals(book: Book) -> list[tuple[int, list[Case]]]:
         result = book_pnl(book, world)
-        stressed = _stresser(book, result, market_ranks, tails, simulation)
-        rows, found = dict(zip(result.accounts.tolist(), result.pnl, strict=True)), []
+        orders, found = _orders(book, result, stress, simulation), []
+        rows = dict(zip(result.accounts.tolist(), result.pnl, strict=True))
         for n, withdrawal in enumerate(book.withdrawals):
-            before = rows[withdrawal.account]
-            total = totals[withdrawal.account].without(stressed(before))
-            total.add(stressed(before - rows[accounts + n]))
+            before, part = rows[withdrawal.account], _nothing(simulation)
+            part.add(book.underlying, before, orders, tails)
+            total = totals[withdrawal.account].without(part)
+            total.add(book.underlying, before - rows[accounts + n], orders, tails)
             found.append((withdrawal.account, total.cases(tails, withdrawal.symbol)))
         return found
 
@@ -92,19 +93,33 @@ def simulate_accounts(
     return results
 
 
-def _stresser(
-    book: Book, result: BookPnl, market_ranks: Ints, tails: Tails, simulation: Simulation
-) -> Callable[[Floats], Part]:
+def _nothing(simulation: Simulation) -> Total:
+    return Total(np.zeros((3, simulation.scenarios)))
+
+
+def _sum_batch(world: World, stress: _Stress, books: list[Book]) -> dict[int, Total]:
+    totals: dict[int, Total] = {}
+    for book in books:
+        result = book_pnl(book, world)
+        orders = _orders(book, result, stress, world.simulation)
+        for account, pnl in zip(result.accounts.tolist(), result.pnl, strict=True):
+            if account not in totals:
+                totals[account] = _nothing(world.simulation)
+            totals[account].add(book.underlying, pnl, orders, stress.tails)
+    return totals
+
+
+def _orders(book: Book, result: BookPnl, stress: _Stress, simulation: Simulation) -> Orders | None:
     """Under perfect correlation a stock's two-day return takes the rank of the market's, or of a common draw's.
 
     Under zero correlation its scenarios are shuffled by a permutation of its own.
     """
     if not (book.is_single_stock and book.price_model and result.path):
-        return lambda pnl: Part(book.underlying, pnl, pnl, pnl, None)
-    perfect = np.argsort(result.path.share_value(0))[market_ranks]
+        return None
+    perfect = np.argsort(result.path.share_value(0))[stress.market_ranks]
     # By factor, so that a stock and a future on it are shuffled alike.
     zero = simulation.generator("zero", book.price_model.loading.factor).permutation(simulation.scenarios)
-    return lambda pnl: Part(book.underlying, pnl, pnl[perfect], pnl[zero], -worst(pnl, tails.stress_count).sum())
+    return Orders(perfect.astype(np.uint32), zero.astype(np.uint32))
 
 
 def _withdrawal_books(books: list[Book], accounts: int) -> Iterator[Book]:

@@ -5,15 +5,16 @@ is a second pass over the books.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Columns, Floats, Ints
+from tailhouse.udfs.arrays import Columns, Floats, Ints, kernel
 from tailhouse.udfs.copula.draws import Simulation
-from tailhouse.udfs.parallel import ordered_map
-from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks
+from tailhouse.udfs.parallel import distribute
+from tailhouse.udfs.scenarios.rates import CurveModel
 from tailhouse.udfs.scenarios.volatility import MONTH, VolatilitySettings
-from tailhouse.udfs.valuation.books import Book, World, contract_pnl
+from tailhouse.udfs.valuation.books import Book, World, batches, contract_pnl
 from tailhouse.udfs.valuation.options import PivotShocks
 
 _ONE_MONTH_AT_THE_MONEY = 1
@@ -56,28 +57,45 @@ def attribute_tails(
     settings: VolatilitySettings,
 ) -> list[Attribution]:
     """`tails` holds each account's tail scenarios, worst first and numbered from 1. The first `shown` get drivers."""
-    world, scenarios = World(close_years, simulation, settings, CurveShocks(curve, simulation)), np.array(tails) - 1
+    world = World(close_years, simulation, settings, curve)
+    task = partial(_attribute_batch, world, np.array(tails) - 1, shown)
+    return [attribution for batch in distribute(task, batches(books)) for attribution in batch]
 
-    def attribute(book: Book) -> Attribution:
-        holdings, (path, shocks, changes) = book.holdings, contract_pnl(book, world)
-        accounts, rows = np.unique(holdings.account, return_inverse=True)
-        losses, pnl = np.full(len(rows), np.nan), np.zeros((len(accounts), shown))
-        for contract, change in changes:
-            held = holdings.of(contract)
-            in_tail = change[scenarios[holdings.account[held]]]
-            losses[held] = -in_tail.mean(axis=1)
-            np.add.at(pnl, rows[held], holdings.units[held, None] * in_tail[:, :shown])
 
-        worst = scenarios[accounts, :shown].ravel()
-        prices = vols = np.full(len(worst), np.nan)
-        if path and path.spot:
-            prices = (path.at(2)[worst] - path.spot) / abs(path.spot)
-        if isinstance(shocks, PivotShocks):
-            vols = shocks.ratios(_ONE_MONTH_AT_THE_MONEY)[worst] - 1
-        elif shocks:
-            vols = shocks.atm_ratio(MONTH)[worst] - 1
-        ranks = np.tile(np.arange(shown) + 1, len(accounts))
-        drivers = Drivers(np.repeat(accounts, shown), ranks, pnl.ravel(), prices, vols)
-        return Attribution(book.underlying, UnitLosses(holdings.account, holdings.contract, losses), drivers)
+def _attribute_batch(world: World, scenarios: Ints, shown: int, books: list[Book]) -> list[Attribution]:
+    return [_attribute(world, scenarios, shown, book) for book in books]
 
-    return list(ordered_map(attribute, books))
+
+def _attribute(world: World, scenarios: Ints, shown: int, book: Book) -> Attribution:
+    holdings, (path, shocks, changes) = book.holdings, contract_pnl(book, world)
+    accounts, rows = np.unique(holdings.account, return_inverse=True)
+    losses, pnl, spans = np.full(len(rows), np.nan), np.zeros((len(accounts), shown)), holdings.spans()
+    for contract, change in changes:
+        held = spans[contract]
+        _gather(losses[held], pnl, rows[held], holdings.account[held], holdings.units[held], scenarios, change)
+
+    worst = scenarios[accounts, :shown].ravel()
+    prices = vols = np.full(len(worst), np.nan)
+    if path and path.spot:
+        prices = (path.at(2)[worst] - path.spot) / abs(path.spot)
+    if isinstance(shocks, PivotShocks):
+        vols = shocks.ratios(_ONE_MONTH_AT_THE_MONEY)[worst] - 1
+    elif shocks:
+        vols = shocks.atm_ratio(MONTH)[worst] - 1
+    ranks = np.tile(np.arange(shown) + 1, len(accounts))
+    drivers = Drivers(np.repeat(accounts, shown), ranks, pnl.ravel(), prices, vols)
+    return Attribution(book.underlying, UnitLosses(holdings.account, holdings.contract, losses), drivers)
+
+
+@kernel
+def _gather(
+    losses: Floats, pnl: Floats, rows: Ints, accounts: Ints, units: Floats, scenarios: Ints, change: Floats
+) -> None:
+    """Set each holder's mean loss on a unit of one contract, and add its profit in the worst scenarios to its row."""
+    for n, account in enumerate(accounts):
+        total = 0.0
+        for scenario in scenarios[account]:
+            total -= change[scenario]
+        losses[n] = total / scenarios.shape[1]
+        for rank in range(pnl.shape[1]):
+            pnl[rows[n], rank] += units[n] * change[scenarios[account, rank]]

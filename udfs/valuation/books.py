@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from tailhouse.udfs.copula.draws import Simulation, factor_normal
 from tailhouse.udfs.futures.surface_futures import SurfaceFuture, surface_future_scenarios
 from tailhouse.udfs.scenarios.pivots import pivot_ratios
 from tailhouse.udfs.scenarios.prices import PriceModel, simulate_prices
-from tailhouse.udfs.scenarios.rates import CurveShocks
+from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks
 from tailhouse.udfs.scenarios.returns import Marginal
 from tailhouse.udfs.scenarios.volatility import SurfaceShocks, VolatilityModel, VolatilitySettings
 from tailhouse.udfs.valuation.bonds import HeldBond, bond_pnl
 from tailhouse.udfs.valuation.options import HeldExpiry, Path, PivotShocks, Shocks, option_pnl
 
 SHARES = 0
+# A batch returns six lists an account, so batches are few. They depend on the books alone, and so do the sums.
+_LEAST_BATCHES, _MOST_BATCHES, _BATCH_COST = 12, 256, 5000
 
 
 @dataclass
@@ -28,8 +31,10 @@ class Holdings(Columns):
     account: Ints
     units: Floats
 
-    def of(self, contract: int) -> slice:
-        return slice(*np.searchsorted(self.contract, [contract, contract + 1]))
+    def spans(self) -> list[slice]:
+        """The rows of each contract, by its number."""
+        starts = np.searchsorted(self.contract, np.arange(self.contract.max(initial=0) + 2))
+        return [slice(*ends) for ends in pairwise(starts.tolist())]
 
 
 @dataclass
@@ -68,7 +73,11 @@ class World:
     close_years: Floats
     simulation: Simulation
     settings: VolatilitySettings
-    curve: CurveShocks
+    curve_model: CurveModel
+
+    @cached_property
+    def curve(self) -> CurveShocks:
+        return CurveShocks(self.curve_model, self.simulation)
 
 
 @dataclass
@@ -78,6 +87,18 @@ class BookPnl:
     accounts: Ints
     pnl: Floats
     path: Path | None
+
+
+def batches(books: list[Book]) -> list[list[Book]]:
+    """Runs of books that take about as long as each other. The unit of cost is one option."""
+    costs = [
+        15 + sum(len(held.options.contract) for held in book.expiries) + len(book.holdings.units) / 10 for book in books
+    ]
+    size = sum(costs) / min(max(sum(costs) / _BATCH_COST, _LEAST_BATCHES), _MOST_BATCHES)
+    grouped: dict[float, list[Book]] = {}
+    for book, before in zip(books, np.cumsum(costs) - costs, strict=True):
+        grouped.setdefault(before // size, []).append(book)
+    return list(grouped.values())
 
 
 def contract_pnl(book: Book, world: World) -> tuple[Path | None, Shocks | None, Iterator[tuple[int, Floats]]]:
@@ -93,8 +114,9 @@ def book_pnl(book: Book, world: World) -> BookPnl:
     holdings, (path, _, changes) = book.holdings, contract_pnl(book, world)
     accounts, rows = np.unique(holdings.account, return_inverse=True)
     pnl, priced = np.zeros((len(accounts), world.simulation.scenarios)), np.zeros(len(rows), dtype=bool)
+    spans = holdings.spans()
     for contract, change in changes:
-        held = holdings.of(contract)
+        held = spans[contract]
         _add(pnl, rows[held], holdings.units[held], change)
         priced[held] = True
     # A holding that nothing priced must spoil its account, not count as riskless.

@@ -103,6 +103,7 @@ def option_pnl(
     # Black's formula ends at a price of zero. Where a future goes below it, a put gains dollar for dollar.
     spots = np.maximum(basis * path.at(2), 1e-9 * held.spot)
     below_zero = spots - basis * path.at(2)
+    goes_below_zero = below_zero.any()
     if outlives:
         later = terms.after(path.years[-1])
         rates = RateMove(later, curve.shift(later.years), held.is_on_future)
@@ -120,13 +121,14 @@ def option_pnl(
             else:
                 vols = smile.vols(option.strike, option.vol)
             values = vanilla.prices(option, later, held.spot, spots, vols, rates)
-            if option.sign < 0:
+            if option.sign < 0 and goes_below_zero:
                 values += below_zero
         else:
             values = _settled(option, held, path, basis)
         if terms.is_american and held.is_physical and option.sign > 0:
             values = _exercised_for_dividends(option, held, path, basis, values)
-        yield contract, values - rows.price[n]
+        values -= rows.price[n]
+        yield contract, values
 
     for exotic in held.exotics:
         if exotic.contract in wanted:

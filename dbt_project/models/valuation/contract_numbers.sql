@@ -1,11 +1,10 @@
 -- One row per symbol that is simulated: its number within its underlying, by which the UDFs know it. Shares and
 -- futures are the underlying itself, number 0.
-with positions as (select * from {{ ref('valued_positions') }} where is_simulated),
+with simulated as (select distinct symbol from {{ ref('valued_positions') }} where is_simulated),
 
 contracts as (select * from {{ ref('held_contracts') }})
 
 select
     *,
     if(kind in ('option', 'treasury'), row_number() over (partition by underlying order by symbol), 0) as contract
-from contracts
-where symbol in (select positions.symbol from positions)
+from contracts semi join simulated using (symbol)

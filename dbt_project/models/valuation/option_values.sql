@@ -14,31 +14,49 @@ live as (
     select *, forward_price(terms, spot) as forward from expiries where expiry_day <> 0
 ),
 
-priced as (
+chains as (
+    select root, expiry, list_sort(list(struct_pack(symbol, sign, strike := unit_strike))) as options
+    from contracts
+    group by all
+),
+
+on_smile as (
     select
-        contracts.symbol,
+        chains.options,
         live.spot,
         live.forward,
-        if(series.symbol is not null and quotes.set_aside is null and not series.breaks_bounds, 'quote', live.source)
-            as price_source,
-        smile_vol(live.smile, ln(contracts.unit_strike / live.forward)) as implied_vol,
+        live.source,
         live.terms,
-        contracts.sign,
-        contracts.unit_strike as strike
-    from contracts
-    inner join live on contracts.root = live.root and contracts.expiry = live.expiry
-    left join quotes on contracts.symbol = quotes.symbol
-    left join series on contracts.symbol = series.symbol
+        list_transform(chains.options, lambda one: one.strike) as strikes,
+        smile_vols(live.smile, list_transform(strikes, lambda strike: ln(strike / live.forward))) as vols
+    from chains inner join live on chains.root = live.root and chains.expiry = live.expiry
 ),
 
 measured as (
     select
-        * exclude (terms, sign, strike),
-        greeks(struct_pack(sign := sign, strike := strike, vol := implied_vol), terms, spot) as measures
-    from priced
+        *,
+        chain_greeks(list_transform(options, lambda one: one.sign), strikes, vols, terms, spot) as measures
+    from on_smile
+),
+
+priced as (
+    select
+        unnest(list_transform(options, lambda one: one.symbol)) as symbol,
+        spot,
+        forward,
+        source,
+        unnest(vols) as implied_vol,
+        unnest(measures, recursive := true)
+    from measured
 )
 
-select * exclude (measures), unnest(measures) from measured
+select
+    priced.* exclude (source),
+    if(series.symbol is not null and quotes.set_aside is null and not series.breaks_bounds, 'quote', priced.source)
+        as price_source
+from priced
+left join quotes on priced.symbol = quotes.symbol
+left join series on priced.symbol = series.symbol
 union all by name
 select
     contracts.symbol,
