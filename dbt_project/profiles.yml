@@ -9,9 +9,17 @@ tailhouse:
         # First, because dbt connects again after an input error, and the UDFs cannot be registered twice.
         - module: tailhouse.dbt_project.input_plugin
         - module: tailhouse.udfs.plugin
-    # `tailhouse run`, which has filled the schema `input` already.
+    # `tailhouse run`, which has filled the schema `input` already. It discards a build that is cut short, so
+    # there is no use in a write-ahead log.
     loaded:
       type: duckdb
-      path: tailhouse.duckdb
+      path: ":memory:"
+      database: tailhouse
+      attach:
+        - path: tailhouse.duckdb
+          alias: tailhouse
+          options: {recovery_mode: no_wal_writes}
+      settings:
+        search_path: tailhouse.main
       plugins:
         - module: tailhouse.udfs.plugin

@@ -9,10 +9,9 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
-
-import duckdb
 
 from tailhouse import dbt_project
 from tailhouse.ingest.errors import BuildError, InputError
@@ -21,47 +20,58 @@ from tailhouse.store import DATABASE
 PROJECT = Path(dbt_project.__file__).parent
 # The step under way, the steps done, and the steps in all.
 Progress = Callable[[str, int, int], None]
-DATA_DOCS = "data_docs"
+DATA_DOCS, TIMINGS = "data_docs", "run_results.json"
 _EVERYTHING = ("resource_type:model", "resource_type:seed", "tag:production")
 
 
-def build(folder: Path, progress: Progress, select: Sequence[str] = _EVERYTHING, data_docs: bool = False) -> None:
-    """Build the models in the folder's database. Keeps dbt's manifest, and drops its other working files.
+@contextmanager
+def builder(
+    folder: Path, select: Sequence[str] = _EVERYTHING, data_docs: bool = False, scheduler: str | None = None
+) -> Iterator[Callable[[Progress], None]]:
+    """Start dbt, which gets ready while the block loads the folder's database. The block then calls for the build.
 
-    With `data_docs`, the gate also writes Great Expectations' pages into the folder.
+    That keeps dbt's manifest and timings, and drops its other working files. With `data_docs`, the gate also writes
+    Great Expectations' pages into the folder. `scheduler` is the address of a cluster.
     """
-    command = [
-        *(sys.executable, "-P", "-c", "from dbt.cli.main import cli; cli()", "build"),
-        *("--project-dir", str(PROJECT), "--profiles-dir", str(PROJECT), "--target", "loaded"),
-        *("--target-path", str(folder.resolve() / "target"), "--log-path", "logs"),
-        *("--log-format", "json", "--log-level-file", "none", "--no-version-check", "--fail-fast"),
-        *("--select", *select, "--indirect-selection", "empty"),
-    ]
     # A user's own dbt settings, such as DBT_TARGET, are meant for another project.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
     environment |= {
         "DO_NOT_TRACK": "1",
         "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
         "PYTHONIOENCODING": "utf-8",
+        # The UDFs have their own threads, and idle ones of the linear algebra library would spin.
+        "OPENBLAS_NUM_THREADS": "1",
         "TAILHOUSE_DATA_DOCS": DATA_DOCS if data_docs else "",
     }
     with subprocess.Popen(
-        command,
+        [sys.executable, "-P", "-m", "tailhouse.dbt_process", *select],
         cwd=folder,
         env=environment,
+        stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        encoding="utf-8",
+        bufsize=0,
     ) as child:
         try:
-            errors = [error for line in child.stdout or () if (error := _follow(line, progress))]
-        except BaseException:
+            yield lambda progress: _build(child, folder, scheduler, progress)
+        finally:
             child.kill()
-            raise
-    if child.returncode:
+
+
+def _build(child: subprocess.Popen[bytes], folder: Path, scheduler: str | None, progress: Progress) -> None:
+    assert child.stdin
+    assert child.stdout
+    progress("starting dbt", 0, 1)
+    # If the child has ended already, its output says why.
+    with suppress(OSError):
+        child.stdin.write(f"{json.dumps(scheduler)}\n".encode())
+    with open(child.stdout.fileno(), encoding="utf-8", errors="replace", closefd=False) as lines:
+        errors = [error for line in lines if (error := _follow(line, progress))]
+    if child.wait():
         _raise_gate_findings(folder)
-        raise BuildError("\n".join(errors) or f"dbt ended with status {child.returncode}.")
-    (folder / "target" / "manifest.json").rename(folder / "manifest.json")
+        raise BuildError("\n".join(dict.fromkeys(errors)) or f"dbt ended with status {child.returncode}.")
+    for name in ("manifest.json", TIMINGS):
+        (folder / "target" / name).rename(folder / name)
     for name in ("target", "logs"):
         shutil.rmtree(folder / name, ignore_errors=True)
 
@@ -79,10 +89,18 @@ def _follow(line: str, progress: Progress) -> str | None:
 
 
 def _raise_gate_findings(folder: Path) -> None:
-    with duckdb.connect(folder / DATABASE) as connection:
-        try:
+    import duckdb
+
+    try:
+        with duckdb.connect(folder / DATABASE) as connection:
             fatal = connection.execute("select message from quality_gate where severity = 'fatal'").fetchall()
-        except duckdb.CatalogException:
-            return
+    except duckdb.Error:
+        return
     if fatal:
         raise InputError("\n".join(message for (message,) in fatal))
+
+
+def build(folder: Path, progress: Progress, select: Sequence[str] = _EVERYTHING, data_docs: bool = False) -> None:
+    """Build a database that is loaded already."""
+    with builder(folder, select, data_docs) as start:
+        start(progress)

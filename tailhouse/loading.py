@@ -5,10 +5,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import duckdb
-
-from tailhouse.build import Progress, build
-from tailhouse.ingest.folder import load_folder
+from tailhouse.build import Progress, builder
 from tailhouse.store import DATABASE
 
 # Stored with each run, so that a later release knows what it is opening.
@@ -22,15 +19,21 @@ def load_and_build(
     settings: Mapping[str, Any],
     positions: Sequence[Path],
     progress: Progress,
+    scheduler: str | None = None,
 ) -> Path:
     database = building.resolve() / DATABASE
     progress("reading the input", 0, 1)
-    with duckdb.connect(database) as connection:
-        load_folder(connection, folder, run_id, settings, positions)
-        connection.execute(
-            "create table input.made_by as select ? as format_version, ? as tailhouse_version",
-            [FORMAT_VERSION, metadata.version("tailhouse")],
-        )
-    progress("starting dbt", 0, 1)
-    build(building, progress)
+    with builder(building, scheduler=scheduler) as build:
+        # Imported once dbt has been started, so that the two overlap.
+        import duckdb
+
+        from tailhouse.ingest.folder import load_folder
+
+        with duckdb.connect(database) as connection:
+            load_folder(connection, folder, run_id, settings, positions)
+            connection.execute(
+                "create table input.made_by as select ? as format_version, ? as tailhouse_version",
+                [FORMAT_VERSION, metadata.version("tailhouse")],
+            )
+        build(progress)
     return database

@@ -16,5 +16,5 @@ def tail_measures() -> ir.Table:
     return tails.select(*keys, var=0 - tails.worst.maxs(), es=0 - tails["mean"], tail_deviation=deviation)
 
 
-def ibis_sql(name: str) -> str:
+def compiled(name: str) -> str:
     return str(ibis.to_sql({"tail_measures": tail_measures}[name](), dialect="duckdb"))

@@ -3,7 +3,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from tailhouse.udfs.expressions import ibis_sql
+from tailhouse.udfs.expressions import compiled
 
 
 @pytest.mark.parametrize(("size", "var", "es"), [(100, 9901, 9950.5), (50, 9951, 9975.5), (1, 10_000, 10_000)])
@@ -13,4 +13,4 @@ def test_tail_of_losses_1_to_10000(size, var, es):
     connection.register(
         "simulated", pa.table({"account": ["A"], "withdrawn": ["B"], "name": ["all"], "size": [size], "pnl": [pnl]})
     )
-    assert connection.sql(ibis_sql("tail_measures")).select("var, es").fetchall() == [(var, es)]
+    assert connection.sql(compiled("tail_measures")).select("var, es").fetchall() == [(var, es)]

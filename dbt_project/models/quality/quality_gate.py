@@ -2,7 +2,7 @@
 
 import os
 
-from tailhouse.expectations.gate import run_gate
+from tailhouse.expectations.worker import run_gate
 
 
 def model(dbt, session):  # type: ignore[no-untyped-def]  # dbt reads this signature itself

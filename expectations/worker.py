@@ -1,0 +1,44 @@
+"""Runs the gate in a process that was started early, because Great Expectations takes seconds to import."""
+
+import gc
+import os
+import pickle
+import subprocess
+import sys
+from typing import Any
+
+_started: list[subprocess.Popen[bytes]] = []
+
+
+def start() -> None:
+    """The process answers one call, and ends then or when its parent does."""
+    command = [sys.executable, "-P", "-m", __name__]
+    _started.append(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE))
+
+
+def run_gate(*arguments: Any) -> Any:
+    """`gate.run_gate`, in the process if one was started."""
+    if not _started:
+        from tailhouse.expectations import gate
+
+        return gate.run_gate(*arguments)
+    worker = _started.pop()
+    answer, _ = worker.communicate(pickle.dumps(arguments))
+    if worker.returncode:
+        raise RuntimeError(f"The data-quality checks could not be run: their process ended with {worker.returncode}.")
+    return pickle.loads(answer)
+
+
+def _answer() -> None:
+    gc.disable()
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    from tailhouse.expectations import gate
+
+    if question := sys.stdin.buffer.read():
+        answers.write(pickle.dumps(gate.run_gate(*pickle.loads(question))))
+        answers.flush()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _answer()

@@ -1,0 +1,90 @@
+"""The process in which dbt runs. Its arguments select the models, and it works in the run's folder.
+
+It gets ready while its parent reads the input, and builds when a line of input says so. That line holds the address of
+the cluster, as JSON. It ends when its input does, so that it never outlives a parent that was killed.
+"""
+
+import gc
+import hashlib
+import json
+import os
+import queue
+import shutil
+import sys
+import threading
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+
+from tailhouse.build import PROJECT
+from tailhouse.expectations import worker
+from tailhouse.udfs.parallel import thread_count
+
+_PARSED = Path("target", "partial_parse.msgpack")
+
+
+def main(select: list[str]) -> bool:
+    # Importing and parsing make many objects and no garbage.
+    gc.disable()
+    worker.start()
+    orders = queue.SimpleQueue[bytes]()
+    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+
+    from dbt.cli.main import dbtRunner
+
+    options = [
+        *("--project-dir", str(PROJECT), "--profiles-dir", str(PROJECT), "--target", "loaded"),
+        *("--target-path", str(_PARSED.parent.resolve()), "--log-path", "logs"),
+        *("--log-format", "json", "--log-level-file", "none", "--no-version-check"),
+    ]
+    cached = _cached_parse()
+    with suppress(OSError):
+        _PARSED.parent.mkdir()
+        shutil.copyfile(cached, _PARSED)
+    was_cached = _PARSED.exists()
+    parsed = dbtRunner().invoke(["parse", *options, "--no-write-json"])
+    if not parsed.success:
+        return False
+    if not was_cached:
+        _keep_parse(cached)
+
+    from tailhouse.cluster import connected
+    from tailhouse.udfs import plugin
+
+    gc.freeze()
+    gc.enable()
+    options += ["--select", *select, "--indirect-selection", "empty", "--fail-fast", "--threads", str(thread_count())]
+    with connected(json.loads(orders.get())):
+        success: bool = dbtRunner(manifest=parsed.result).invoke(["build", *options]).success
+    plugin.checkpoint()
+    return success
+
+
+def _listen(orders: queue.SimpleQueue[bytes]) -> None:
+    while order := os.read(sys.stdin.fileno(), 4096):
+        orders.put(order)
+    os._exit(1)
+
+
+def _cached_parse() -> Path:
+    """Named for every file of the project, so that dbt finds its parse whole or not at all."""
+    digest = hashlib.sha256(f"{PROJECT}{metadata.version('dbt-core')}{metadata.version('dbt-duckdb')}".encode())
+    folders = (PROJECT / name for name in ("macros", "models", "seeds", "tests"))
+    for path in sorted([*PROJECT.glob("*.yml"), *(path for folder in folders for path in folder.rglob("*.*"))]):
+        if path.suffix in (".sql", ".yml", ".csv", ".py"):
+            digest.update(path.name.encode() + path.read_bytes())
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111  # Path's may raise.
+    return Path(home, "tailhouse", f"{digest.hexdigest()[:32]}.msgpack")
+
+
+def _keep_parse(cached: Path) -> None:
+    """Beside the few latest, which other installations may use. Without a cache, a run is only slower."""
+    with suppress(OSError):
+        cached.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        for old in sorted(cached.parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-4]:
+            old.unlink()
+        shutil.copyfile(_PARSED, cached.with_suffix(f".{os.getpid()}")).replace(cached)
+
+
+if __name__ == "__main__":
+    sys.exit(0 if main(sys.argv[1:]) else 1)
