@@ -29,7 +29,7 @@ class Replay:
         self._empty_without, self._is_empty = empty_without or {}, dict[str, bool]()
         self.attach(database, "tailhouse")
         register(self.connection)
-        self._replaced: set[str] = set()
+        self._replaced, self._kept = set[str](), set[str]()
         self._changed: dict[str, bool] = {}
 
     def attach(self, database: Path, name: str) -> None:
@@ -39,6 +39,7 @@ class Replay:
     def reset(self) -> None:
         """Back to the run as it was stored."""
         self._replaced.clear()
+        self._kept.clear()
         self._changed.clear()
         self._is_empty.clear()
 
@@ -48,6 +49,11 @@ class Replay:
         self._replaced.add(name)
         self._is_empty.pop(name, None)
         self._forget(name)
+
+    def keep(self, name: str) -> None:
+        """Leave the model as it was stored, or as it was last built, whatever changes upstream."""
+        self._kept.add(name)
+        self._changed.setdefault(name, False)
 
     def build(self, name: str) -> str:
         """Bring the model up to date. Returns the relation that holds it."""
@@ -89,7 +95,7 @@ class Replay:
 
     def _forget(self, name: str) -> None:
         for child in self._children.get(name, ()):
-            if self._changed.pop(child, None) is not None:
+            if child not in self._kept and self._changed.pop(child, None) is not None:
                 self._forget(child)
 
     @cached_property

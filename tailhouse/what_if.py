@@ -116,16 +116,19 @@ def _margin(replay: Replay) -> pa.Table:
         where account in (select account from wanted)
             and account in (select account from tailhouse.margin where status = 'ok')
     """)
-    replay.replace(
-        "stg_positions",
-        """
-        select symbol from wanted full join stored using (account, symbol, role)
-        where wanted.quantity is distinct from stored.quantity
-        """,
-    )
+    # The run has described and valued every symbol that anyone held, and that stands unless there is a new one.
+    if has_new := bool(replay.rows("from wanted anti join tailhouse.held_symbols using (symbol) limit 1")):
+        replay.replace("stg_positions", "select symbol from wanted union select symbol from stored")
+        replay.build("held_symbols")
+    replay.keep("held_symbols")
     run(f"""
         create or replace table redone as
-        with touched as (select list(distinct underlying) as underlyings from {replay.build("held_symbols")})
+        with touched as (
+            select list(distinct symbols.underlying) as underlyings
+            from wanted full join stored using (account, symbol, role)
+            inner join {replay.build("held_symbols")} as symbols using (symbol)
+            where wanted.quantity is distinct from stored.quantity
+        )
         select unnest(underlyings) as underlying from touched
         union
         select unnest(list_filter(stocks, lambda stock: not list_contains(coalesce(underlyings, []), stock))[:2])
@@ -141,13 +144,21 @@ def _margin(replay: Replay) -> pa.Table:
         union all
         select ' ' || account, symbol, role, quantity, '' from stored semi join redone using (underlying)
         where account in (select account from kept where is_simulated)
-        union all
-        select distinct ' ' || account, 'USD', 'collateral', 0, '' from kept where is_simulated
         """,
     )
+    if has_new:
+        replay.replace("held_symbols", "from held_symbols semi join stg_positions using (symbol)")
+    replay.build("contract_numbers")
+    replay.keep("contract_numbers")
     replay.replace(
         "valued_positions",
-        f"select * replace (false as is_pledged) from (from {replay.build('valued_positions')} union all from kept)",
+        f"""
+        select * replace (false as is_pledged) from (
+            from {replay.build("valued_positions")}
+            union all from kept
+            union all by name select distinct ' ' || account as account from kept where is_simulated
+        )
+        """,
     )
     replay.replace(
         "carried_pnl",

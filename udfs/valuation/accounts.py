@@ -9,10 +9,19 @@ import numpy as np
 from tailhouse.udfs.arrays import Floats, Ints
 from tailhouse.udfs.copula.draws import Simulation
 from tailhouse.udfs.parallel import distribute, ordered_map
-from tailhouse.udfs.scenarios.prices import PriceModel, price_scenarios
-from tailhouse.udfs.scenarios.rates import CurveModel
-from tailhouse.udfs.scenarios.volatility import VolatilitySettings
-from tailhouse.udfs.valuation.books import Book, BookPnl, Holdings, World, batches, book_pnl
+from tailhouse.udfs.scenarios.prices import price_scenarios
+from tailhouse.udfs.valuation.books import (
+    Book,
+    BookPnl,
+    Held,
+    Holdings,
+    OnSurface,
+    Priced,
+    World,
+    batches,
+    book_pnl,
+    with_models,
+)
 from tailhouse.udfs.valuation.stress import Case, Orders, Tails, Total
 
 _WITHDRAWALS_A_BATCH = 200
@@ -49,18 +58,17 @@ class _Stress:
 
 
 def simulate_accounts(
-    books: list[Book],
     accounts: int,
     carried: list[Carried],
-    market: PriceModel | None,
-    curve: CurveModel,
-    close_years: Floats,
     tails: Tails,
-    simulation: Simulation,
-    settings: VolatilitySettings,
+    world: World,
+    held: list[Held],
+    priced: list[Priced],
+    on_surface: list[OnSurface],
 ) -> list[AccountPnl]:
-    """Accounts are numbered from 0. Batches are added in the order given, whichever finishes first."""
-    world = World(close_years, simulation, settings, curve)
+    """Accounts are numbered from 0. Batches are added in order, whichever finishes first."""
+    books, simulation = with_models(held, priced, on_surface), world.simulation
+    market = next((row.model for name in ("SPX", "SPY") for row in priced if row.underlying == name), None)
     market_moves = price_scenarios(market, simulation).close_2 if market else simulation.normal("perfect")
     stress = _Stress(np.argsort(np.argsort(market_moves)), tails)
 

@@ -10,11 +10,9 @@ from functools import partial
 import numpy as np
 
 from tailhouse.udfs.arrays import Columns, Floats, Ints, kernel
-from tailhouse.udfs.copula.draws import Simulation
 from tailhouse.udfs.parallel import distribute
-from tailhouse.udfs.scenarios.rates import CurveModel
-from tailhouse.udfs.scenarios.volatility import MONTH, VolatilitySettings
-from tailhouse.udfs.valuation.books import Book, World, batches, contract_pnl
+from tailhouse.udfs.scenarios.volatility import MONTH
+from tailhouse.udfs.valuation.books import Book, Held, OnSurface, Priced, World, batches, contract_pnl, with_models
 from tailhouse.udfs.valuation.options import PivotShocks
 
 _ONE_MONTH_AT_THE_MONEY = 1
@@ -48,16 +46,10 @@ class Attribution:
 
 
 def attribute_tails(
-    books: list[Book],
-    tails: list[Ints],
-    shown: int,
-    curve: CurveModel,
-    close_years: Floats,
-    simulation: Simulation,
-    settings: VolatilitySettings,
+    tails: list[Ints], shown: int, world: World, held: list[Held], priced: list[Priced], on_surface: list[OnSurface]
 ) -> list[Attribution]:
     """`tails` holds each account's tail scenarios, worst first and numbered from 1. The first `shown` get drivers."""
-    world = World(close_years, simulation, settings, curve)
+    books = with_models(held, priced, on_surface)
     task = partial(_attribute_batch, world, np.array(tails) - 1, shown)
     return [attribution for batch in distribute(task, batches(books)) for attribution in batch]
 

@@ -48,22 +48,37 @@ class Withdrawal:
 
 
 @dataclass
-class Book:
-    """Prices come from `price_model` or else `surface_future`, and volatilities from `pivots` if it has them.
-
-    The book of Treasuries has only `bonds`.
-    """
+class Held:
+    """Volatilities come from `pivots` if it has them. The Treasuries have only `bonds`."""
 
     underlying: str
     is_single_stock: bool
-    price_model: PriceModel | None
-    surface_future: SurfaceFuture | None
     volatility_model: VolatilityModel | None
     pivots: list[Marginal]
     expiries: list[HeldExpiry]
     bonds: list[HeldBond]
     holdings: Holdings
     withdrawals: list[Withdrawal]
+
+
+@dataclass
+class Book(Held):
+    """Prices come from `price_model` or else `surface_future`."""
+
+    price_model: PriceModel | None
+    surface_future: SurfaceFuture | None
+
+
+@dataclass
+class Priced:
+    underlying: str
+    model: PriceModel
+
+
+@dataclass
+class OnSurface:
+    underlying: str
+    model: SurfaceFuture
 
 
 @dataclass
@@ -87,6 +102,15 @@ class BookPnl:
     accounts: Ints
     pnl: Floats
     path: Path | None
+
+
+def with_models(held: list[Held], priced: list[Priced], on_surface: list[OnSurface]) -> list[Book]:
+    """In order of underlying."""
+    prices, futures = {row.underlying: row.model for row in priced}, {row.underlying: row.model for row in on_surface}
+    return [
+        Book(**vars(row), price_model=prices.get(row.underlying), surface_future=futures.get(row.underlying))
+        for row in sorted(held, key=lambda row: row.underlying)
+    ]
 
 
 def batches(books: list[Book]) -> list[list[Book]]:

@@ -116,3 +116,9 @@ models:
       each account's ten worst scenarios.
     data_tests:
       - grain: {arguments: {columns: [underlying]}}
+
+  - name: world
+    description: >-
+      One row: what the valuation of every underlying shares.
+    data_tests:
+      - one_row

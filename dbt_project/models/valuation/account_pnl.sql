@@ -1,19 +1,9 @@
 -- One row per account: its profit and loss in every scenario, or the reason that it is incomplete.
 -- Each underlying's contracts are repriced once, and added into the accounts in a fixed order. The same pass keeps
 -- the worst scenarios of each stress case, and a second those left by each withdrawal of collateral.
-with books as (select * from {{ ref('books') }}),
-
-accounts as (select * from {{ ref('held_accounts') }}),
-
-price_models as (select * from {{ ref('price_models') }}),
+with accounts as (select * from {{ ref('held_accounts') }}),
 
 tails as (select * from {{ ref('tail_sizes') }}),
-
-horizon as (select * from {{ ref('horizon') }}),
-
-settings as (select * from {{ ref('settings') }}),
-
-curve as (select * from {{ ref('curve_model') }}),
 
 carried as (
     select accounts.number, earlier.number as earlier, carried.pnl, carried.perfect, carried.zero
@@ -22,21 +12,12 @@ carried as (
     inner join accounts as earlier on carried.before = earlier.account
 ),
 
-gathered as (
-    select
-        (select list(books order by books.underlying) from books) as every_book,
-        (select list(carried) from carried) as every_carried,
-        (select count(*) from accounts) as account_count,
-        (select arg_min(model, underlying) from price_models where underlying in ('SPX', 'SPY')) as market
-),
-
 simulated as (
     select
         simulate_accounts(
-            gathered.every_book, gathered.account_count, gathered.every_carried, gathered.market, curve.model,
-            horizon.close_years, tails, settings, settings
+            (select count(*) from accounts), (select list(carried) from carried), tails, {{ every_book() }}
         ) as results
-    from gathered cross join horizon cross join tails cross join settings cross join curve
+    from tails
 ),
 
 results as (select unnest(results, recursive := true) from simulated),

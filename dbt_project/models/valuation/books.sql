@@ -1,4 +1,4 @@
--- One row per underlying that is simulated: its models, the contracts held on it, and who holds what.
+-- One row per underlying that is simulated: its volatility model, the contracts held on it, and who holds what.
 -- Accounts and contracts go by number; contract 0 is the underlying itself. Treasuries form one row.
 with positions as (select * from {{ ref('valued_positions') }} where is_simulated),
 
@@ -14,11 +14,7 @@ expiries as (select * from {{ ref('held_expiries') }}),
 
 underlyings as (select * from {{ ref('priced_underlyings') }}),
 
-price_models as (select * from {{ ref('price_models') }}),
-
 volatility_models as (select * from {{ ref('volatility_models') }}),
-
-surface_futures as (select * from {{ ref('surface_future_models') }}),
 
 pivots as (select underlying, list(model order by number) as pivots from {{ ref('pivot_models') }} group by all),
 
@@ -96,8 +92,6 @@ holdings as (
 select
     holdings.underlying,
     underlyings.is_single_stock,
-    price_models.model as price_model,
-    surface_futures.model as surface_future,
     volatility_models.model as volatility_model,
     pivots.pivots,
     held_expiries.expiries,
@@ -110,6 +104,3 @@ left join held_bonds on holdings.underlying = held_bonds.underlying
 left join pivots on holdings.underlying = pivots.underlying
 left join volatility_models on holdings.underlying = volatility_models.underlying
 left join held_expiries on holdings.underlying = held_expiries.underlying
--- The widest structs join last, because every later step pays for their width.
-left join price_models on holdings.underlying = price_models.underlying
-left join surface_futures on holdings.underlying = surface_futures.underlying

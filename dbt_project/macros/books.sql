@@ -1,0 +1,14 @@
+{#
+    The arguments with which both valuation UDFs end: the books, their models, and what they share. The models are
+    wide, and DuckDB pays for that width at every step that they pass, so they join their books in the UDF.
+#}
+{% macro every_book() %}
+    (select world from {{ ref('world') }} as world),
+    (select list(books) from {{ ref('books') }} as books),
+    {%- for name in ('price_models', 'surface_future_models') %}
+        (
+            select list(models) from {{ ref(name) }} as models
+            semi join (select underlying from {{ ref('books') }} union all values ('SPX'), ('SPY')) using (underlying)
+        ){{ ',' if loop.first }}
+    {%- endfor %}
+{% endmacro %}
