@@ -58,7 +58,9 @@ class Cells:
 
 
 def trimmed(column: pa.Array) -> pa.Array:
-    text = pc.utf8_trim(column, " \t\r\n\xa0\u200b\u202f\ufeff")
+    # As signed bytes, spaces, controls and all that is not ASCII are at most 32. Most columns have none.
+    has_spaces = np.frombuffer(column.buffers()[2] or b"", np.int8).min(initial=127) <= 32
+    text = pc.utf8_trim(column, " \t\r\n\xa0\u200b\u202f\ufeff") if has_spaces else column
     is_blank = pc.equal(text, "")
     return pc.if_else(is_blank, None, text) if pc.any(is_blank).as_py() else text
 

@@ -25,7 +25,8 @@ def read_delimited(content: bytes, label: str, name: str) -> Cells:
     if b"\r" in content:
         content = re.sub(rb"\r+\n?", b"\n", content) if b"\r\r\n" in content else content.replace(b"\r\n", b"\n")
         content = content.replace(b"\r", b"\n")
-    content = content.rstrip(b"\n\x1a ") + b"\n"
+    if not re.fullmatch(rb"[^\n\x1a ]\n", content[-2:]):
+        content = content.rstrip(b"\n\x1a ") + b"\n"
     head = b"".join(islice(io.BytesIO(content), _HEAD_LINES))
     separator = _separator(head.decode())
     body = _regular_body(content, head, separator)
@@ -36,10 +37,10 @@ def read_delimited(content: bytes, label: str, name: str) -> Cells:
     if body is not None:
         numbers = np.concatenate([numbers, np.arange(len(body)) + _HEAD_LINES + 1])
         blank = [pa.nulls(len(body), pa.string())]
-        columns = [
-            pa.concat_arrays([column, *(trimmed(body[n]).chunks if n < body.num_columns else blank)])
-            for n, column in enumerate(columns)
-        ]
+        # Each is let go once it is joined to its head, so that the cells are never held twice.
+        below = [column.chunks for column in reversed(body.columns)]
+        del body
+        columns = [trimmed(pa.concat_arrays([column, *(below.pop() if below else blank)])) for column in columns]
     return Cells(label, name, columns, numbers, writes_points=separator == ",")
 
 

@@ -76,14 +76,15 @@ def _archive(content: bytes, label: str, name: str, reading: Reading) -> list[Ce
 
 def _parquet(content: bytes, label: str, name: str) -> Cells:
     rows = parquet.ParquetFile(pa.BufferReader(content)).read()
-    columns = []
-    for chunks in rows.columns:
-        column = chunks.combine_chunks()
+    header, numbers, unjoined, columns = rows.column_names, np.arange(1, len(rows) + 1), rows.columns[::-1], []
+    del rows
+    while unjoined:
+        column = unjoined.pop().combine_chunks()
         if pa.types.is_dictionary(column.type):
             column = column.dictionary_decode()
         is_text = column.type in (pa.string(), pa.large_string(), pa.string_view(), pa.null())
         columns.append(trimmed(column.cast(pa.string())) if is_text else column)
-    return Cells(label, name, columns, np.arange(1, len(rows) + 1), header=rows.column_names)
+    return Cells(label, name, columns, numbers, header=header)
 
 
 def _as_utf8(content: bytes, label: str, reading: Reading) -> bytes:

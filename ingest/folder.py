@@ -13,7 +13,7 @@ from tailhouse.ingest.cells import FileRead, Note, Reading, SetAside
 from tailhouse.ingest.discovery import SIMULATED_MARKER, find_files
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.needs import find_needs, needed_subjects
-from tailhouse.ingest.reader import add_dividends, load_table, refuse_faults
+from tailhouse.ingest.reader import ROW_GROUP, add_dividends, load_table, refuse_faults
 from tailhouse.ingest.settings import Settings, read_settings
 from tailhouse.ingest.tables import TABLES
 
@@ -100,6 +100,6 @@ def _store_records(connection: duckdb.DuckDBPyConnection, name: str, record: typ
 
 
 def _store(connection: duckdb.DuckDBPyConnection, name: str, rows: pa.Table) -> None:
-    connection.register("stored", rows)
+    connection.register("stored", rows.to_reader(ROW_GROUP))
     connection.execute(f"create or replace table input.{name} as from stored")
     connection.unregister("stored")

@@ -7,10 +7,27 @@ import duckdb
 import pyarrow as pa
 from pyarrow import csv
 
-from tailhouse.ingest.symbols import option_root
+from tailhouse.ingest.symbols import PLAIN_OSI, option_root
 
 _FUTURE = re.compile(r"/?(?P<root>.+?)([FGHJKMNQUVXZ]\d\d?|:\d{4}-\d\d-\d\d)")
 _NEEDS = pa.schema(dict.fromkeys(("symbol", "kind", "root", "underlying", "place"), pa.string()))
+# The options of one root have the same needs, so one of them is resolved for all.
+_HELD = f"""
+with held as (
+    select symbol, min((source_file, source_row)) as earliest
+    from input.positions where quantity <> 0 group by all
+)
+select
+    symbol,
+    if(
+        regexp_matches(symbol, '{PLAIN_OSI}') and symbol not in (select symbol from input.contracts),
+        symbol[:-16] || '000000C00000000',
+        symbol
+    ) as alike,
+    earliest[1] || ', row ' || earliest[2] as place
+from held
+order by symbol
+"""
 
 
 def seed(name: str) -> list[dict[str, str]]:
@@ -33,15 +50,14 @@ def find_needs(connection: duckdb.DuckDBPyConnection) -> pa.Table:
             return "future", future["root"], products[future["root"], "future"]
         return "cash" if symbol == "USD" else "treasury" if (symbol,) in treasuries else "share", symbol, symbol
 
-    held = connection.execute(
-        "select symbol, arg_min(source_file || ', row ' || source_row, (source_file, source_row)) "
-        "from input.positions where quantity <> 0 group by all order by all"
-    ).fetchall()
-    rows = [
-        (symbol, *(("contract", *resolve(contracts[symbol])[1:]) if symbol in contracts else resolve(symbol)), place)
-        for symbol, place in held
+    held = connection.execute(_HELD).to_arrow_table()
+    alike = held["alike"].combine_chunks().dictionary_encode()
+    resolved = [
+        ("contract", *resolve(contracts[symbol])[1:]) if symbol in contracts else resolve(symbol)
+        for symbol in alike.dictionary.to_pylist()
     ]
-    return pa.Table.from_pylist([dict(zip(_NEEDS.names, row, strict=True)) for row in rows], _NEEDS)
+    terms = [pa.array([row[n] for row in resolved], pa.string()).take(alike.indices) for n in range(3)]
+    return pa.table([held["symbol"], *terms, held["place"]], schema=_NEEDS)
 
 
 def needed_subjects(connection: duckdb.DuckDBPyConnection, subjects: set[str]) -> set[str]:

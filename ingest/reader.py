@@ -17,6 +17,8 @@ from tailhouse.ingest.layouts import statement
 from tailhouse.ingest.tables import ROW_RULES, Column, Table
 
 _SQL_TYPES = {"date": "date", "number": "double"}
+# DuckDB's own. Batches of this size are compressed side by side, and once only.
+ROW_GROUP = 122_880
 
 
 def load_table(
@@ -104,7 +106,7 @@ def add_dividends(connection: duckdb.DuckDBPyConnection, reading: Reading) -> No
 
 
 def _append(connection: duckdb.DuckDBPyConnection, name: str, rows: pa.Table, label: str) -> None:
-    connection.register("cells", rows)
+    connection.register("cells", rows.to_reader(ROW_GROUP))
     try:
         connection.execute(f"insert into input.{name} by name select *, ? as source_file from cells", [label])
     finally:

@@ -96,7 +96,8 @@ def _doubtful_places(table: str, cells: Cells, header: Row, first: int) -> list[
         )
     elif "quantity" in places:
         is_plain = pc.match_substring_regex(cells.columns[places["quantity"]], r"^-?[\d.]+$")
-        for column in cells.columns:
+        # A quantity that is plain holds no word.
+        for column in (column for n, column in enumerate(cells.columns) if n != places["quantity"]):
             may_be_total = pc.match_substring_regex(column, "(?i)total|sum|gesamt").fill_null(False)
             is_plain = pc.and_not(is_plain, may_be_total)
     else:

@@ -7,6 +7,8 @@ from tailhouse.ingest.dates import read_date
 
 # Read from the right: the root may itself end in a digit, as SDS1 does.
 _OSI = re.compile(r"(?:O:|[-.])?(?P<root>.+?) *(?P<terms>\d{6}[CP]\d{8})")
+# The same where it needs no more than its padding removed, for engines that match a whole column at once.
+PLAIN_OSI = r"^([A-Z]{1,6}[0-9]?) *([0-9]{6}[CP][0-9]{8})$"
 _ROOT = r"(?P<root>[$^]?[A-Z]+(?:[-./ ][A-Z])?\d?)"
 _STRIKE = r"\$?(?P<strike>(?:0|[1-9]\d{0,4})(?:\.\d{1,3})?)"
 _TYPE = r"(?P<type>C|P|CALL|PUT)"

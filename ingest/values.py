@@ -98,13 +98,23 @@ def _values(column: Column, given: pa.Array, cells: Cells, reading: Reading) -> 
         numbers = read_numbers(given, cells, reading, unit)
         if math.isinf(column.most):
             return numbers
-        return pc.if_else(
-            pc.and_(pc.greater_equal(numbers, column.least), pc.less_equal(numbers, column.most)), numbers, None
-        )
+        is_within = pc.and_(pc.greater_equal(numbers, column.least), pc.less_equal(numbers, column.most))
+        return numbers if pc.all(is_within).as_py() else pc.if_else(is_within, numbers, None)
     if column.kind == "tenor":
         starts = read_dates(given, cells, reading).cast(pa.string())
         return pc.coalesce(map_distinct(given, tenor, pa.string()), starts)
+    if column.kind == "symbol":
+        return _symbols(column, given)
     return map_distinct(given, lambda text: _text(column, text), pa.string())
+
+
+def _symbols(column: Column, given: pa.Array) -> pa.Array:
+    """A book may hold a million different options, so those in OSI form are spared the parser."""
+    coded = given.dictionary_encode()
+    is_other = pc.invert(pc.match_substring_regex(coded.dictionary, symbols.PLAIN_OSI))
+    others = pa.array([_text(column, text) for text in coded.dictionary.filter(is_other).to_pylist()], pa.string())
+    spelled = pc.replace_with_mask(pc.replace_substring(coded.dictionary, " ", ""), is_other, others)
+    return given if spelled.equals(coded.dictionary) else spelled.take(coded.indices)
 
 
 def _text(column: Column, text: str) -> str | None:

@@ -50,8 +50,9 @@ def stacked(cells: Cells, reading: Reading) -> Frame:
 
 
 def has_tickers(header: Row) -> bool:
-    names = [name for n, name in enumerate(header) if name and n != find_fields("prices", header)["date"]]
-    is_history = len(find_fields("prices", header)) > 1 or {"high", "low"} <= set(map(word, names))
+    places = find_fields("prices", header)
+    names = [name for n, name in enumerate(header) if name and n != places["date"]]
+    is_history = len(places) > 1 or {"high", "low"} <= set(map(word, names))
     return bool(names) and not is_history and sum(map(is_ticker, names)) >= len(names) / 2
 
 

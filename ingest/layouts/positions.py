@@ -1,6 +1,7 @@
 """Positions as brokers list them. A row that might be one is read or refused, never passed over."""
 
 import re
+from dataclasses import replace
 from typing import Any
 from unicodedata import normalize
 
@@ -11,7 +12,7 @@ from tailhouse.ingest.cells import Cells, Frame, Reading, Row
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.headers import sole_fields, word
 from tailhouse.ingest.layouts.columns import DOLLARS, OPTION_TERMS, named_columns, with_terms
-from tailhouse.ingest.symbols import is_ticker, option_root
+from tailhouse.ingest.symbols import PLAIN_OSI, is_ticker, option_root
 from tailhouse.ingest.tables import Column
 from tailhouse.ingest.values import convert_all, explain, without_placeholders
 
@@ -74,7 +75,10 @@ def _is_plain(cells: Cells, places: dict[str, int]) -> bool:
     """The table's own columns and no other, with no cash or total among the symbols, need no work row by row."""
     if places.keys() | {"role"} != {"account", "symbol", "quantity", "role"} or len(places) < len(cells.columns):
         return False
-    names = map(str, cells.columns[places["symbol"]].unique().to_pylist())
+    given = cells.columns[places["symbol"]].unique()
+    if given.type == pa.string():
+        given = given.filter(pc.invert(pc.match_substring_regex(given, PLAIN_OSI)))
+    names = map(str, given.to_pylist())
     return not any(_TOTAL.fullmatch(name) or _CASH.fullmatch(name) or " " in name for name in names)
 
 
@@ -128,8 +132,8 @@ def _cash(quantity: float | None, frame: Frame, cells: Cells, place: int, readin
     """Brokers give cash a value and no quantity."""
     if "value" not in frame:
         return quantity
-    only_this = pa.array([cell if n == place else None for n, cell in enumerate(frame["value"].to_pylist())])
-    value: float | None = _amounts("value", only_this, cells, reading)[place]
+    only_this = replace(cells, numbers=cells.numbers[place : place + 1])
+    value: float | None = _amounts("value", frame["value"][place : place + 1], only_this, reading)[0]
     return quantity if value is None else value
 
 
