@@ -4,15 +4,19 @@ from pathlib import Path
 
 import duckdb
 
+from tailhouse.ingest.errors import InputError
+from tailhouse.opening import open_run, warn
+
 _VOLATILITIES = "select factor, greatest(forecast_vol, floor_vol) as vol from risk_factors"
 
 
 def add_large_moves(database: Path, previous: Path) -> None:
     try:
-        with duckdb.connect(previous, read_only=True) as connection:
+        with open_run(previous) as connection:
             before = connection.sql(_VOLATILITIES).to_arrow_table()
-    except duckdb.Error:
-        # An earlier run that is damaged or in use must not stop this one.
+    except InputError as error:
+        # An earlier run that cannot be read must not stop this one.
+        warn(f"volatilities were not compared with those of the run before. {error}")
         return
     with duckdb.connect(database) as connection:
         connection.register("before", before)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tailhouse import store
+from tailhouse.opening import ask_each
 
 if TYPE_CHECKING:
     import duckdb
@@ -39,11 +40,8 @@ def provide(connection: duckdb.DuckDBPyConnection, database: Path, query: str) -
 
 def _copy(connection: duckdb.DuckDBPyConnection, name: str, table: str, databases: Iterable[Path]) -> None:
     """Make a temporary table of that table's rows in each of the databases."""
-    import duckdb
-
-    for n, database in enumerate(databases):
-        with duckdb.connect(database, read_only=True) as stored:
-            connection.register("stored_rows", stored.sql(f"from {table}").to_arrow_table())
+    for n, rows in enumerate(ask_each(databases, lambda stored: stored.sql(f"from {table}").to_arrow_table())):
+        connection.register("stored_rows", rows)
         making = f"insert into {name} by name" if n else f"create or replace temp table {name} as"
         connection.execute(f"{making} from stored_rows")
         connection.unregister("stored_rows")

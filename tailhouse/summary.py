@@ -8,6 +8,7 @@ import duckdb
 import pyarrow as pa
 
 from tailhouse.charges import CHARGES, SHOWN
+from tailhouse.opening import ask_each
 from tailhouse.output import Format, print_rows
 
 _WARNINGS_A_CHECK = 3
@@ -128,10 +129,7 @@ def backtest_gaps(database: Path) -> list[str]:
 
 
 def print_runs(databases: Sequence[Path], style: Format) -> None:
-    rows = []
-    for database in databases:
-        with duckdb.connect(database, read_only=True) as connection:
-            rows += connection.execute(_RUN).fetchall()
+    rows = [row for run in ask_each(databases, lambda connection: connection.execute(_RUN).fetchall()) for row in run]
     method = "method" if style is Format.TABLE else "methodology"
     print_rows(["run_id", "as_of", method, "accounts", "incomplete", "total"], rows, style)
 

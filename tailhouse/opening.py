@@ -1,0 +1,65 @@
+"""Opens a stored run to read it, or says why this release cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.provenance import FORMAT_VERSION
+
+if TYPE_CHECKING:
+    import duckdb
+
+Answer = TypeVar("Answer")
+_NEWER = "Upgrade tailhouse to open it."
+
+
+@contextmanager
+def open_run(database: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A read-only connection. Raises `InputError` if the run is newer, damaged or in use."""
+    import duckdb
+
+    try:
+        with duckdb.connect(database, read_only=True) as connection:
+            made_by = connection.execute("select format_version, tailhouse_version from input.made_by").fetchone()
+            if made_by and made_by[0] > FORMAT_VERSION:
+                raise InputError(
+                    f"{database} was made by tailhouse {made_by[1]} in format {made_by[0]}, and this release reads "
+                    f"formats up to {FORMAT_VERSION}. {_NEWER}"
+                )
+            yield connection
+    except duckdb.Error as error:
+        raise InputError(_explain(database, str(error))) from None
+
+
+def ask_each(databases: Iterable[Path], ask: Callable[[duckdb.DuckDBPyConnection], Answer]) -> Iterator[Answer]:
+    """The answer of each run that can be read. Any other is left out, with a warning."""
+    for database in databases:
+        try:
+            with open_run(database) as connection:
+                answer = ask(connection)
+        except InputError as error:
+            warn(f"the run {database.parent.name} was left out. {error}")
+        else:
+            yield answer
+
+
+def warn(message: str) -> None:
+    """Through the logger `tailhouse`, which writes to standard error unless the caller has set logging up."""
+    import logging
+
+    from tailhouse.output import printable
+
+    logging.getLogger("tailhouse").warning("warning: %s", printable(message))
+
+
+def _explain(database: Path, cause: str) -> str:
+    if any(words in cause for words in ("Could not set lock", "different configuration", "already open in")):
+        return f"{database} is open for writing elsewhere. Close that connection, or make it read-only."
+    if "newer version of DuckDB" in cause:
+        return f"{database} was written by a newer DuckDB. {_NEWER}"
+    said = cause.partition("\n")[0]
+    return f"{database} is damaged, or is not a run ({said}). Restore it from a copy, or run again."
