@@ -10,6 +10,7 @@ import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tailhouse.ingest import limits
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.settings import Settings
 
@@ -70,6 +71,22 @@ def text_columns(rows: Sequence[Row], width: int = 0) -> list[pa.Array]:
     return [trimmed(pa.array([row[n] if n < len(row) else "" for row in rows], pa.string())) for n in range(width)]
 
 
+def refuse_long_cells(cells: Cells) -> None:
+    for name in cells.header:
+        limits.CELL_LENGTH.check(len(name), f"{cells.label}: the header")
+    for column in cells.columns:
+        # Bytes are counted at once, and are never fewer than characters.
+        if column.type == pa.string() and (pc.max(pc.binary_length(column)).as_py() or 0) > limits.CELL_LENGTH.most:
+            place = pc.greater(pc.utf8_length(column), limits.CELL_LENGTH.most).index(True).as_py()
+            if place >= 0:
+                raise limits.CELL_LENGTH.error(f"{cells.label}, row {cells.numbers[place]}")
+
+
+def legible(name: str) -> str:
+    """A file's name may hold bytes that are no text, which neither Arrow nor DuckDB would store."""
+    return name.encode(errors="replace").decode()
+
+
 def map_distinct(column: pa.Array, convert: Callable[[Any], Any], result: pa.DataType) -> pa.Array:
     """Calls `convert` once for each distinct value. A column of millions of dates or symbols has few."""
     coded = column.dictionary_encode()
@@ -94,10 +111,14 @@ class SetAside(NamedTuple):
 
 
 class FileRead(NamedTuple):
+    """`sha256` and `size_bytes` are those of the file on disk, which may be an archive or a workbook."""
+
     input_table: str
     source_file: str
     layout: str
     rows_read: int
+    sha256: str
+    size_bytes: int
 
 
 @dataclass
@@ -114,7 +135,7 @@ class Reading:
     dividends: list[tuple[str, pa.Table]] = field(default_factory=list)
 
     def note(self, check: str, label: str, message: str, severity: Literal["warning", "info"] = "info") -> None:
-        if (note := Note(check, severity, label, f"{label}: {message}")) not in self.notes[-20:]:
+        if (note := Note(check, severity, legible(label), legible(f"{label}: {message}"))) not in self.notes[-20:]:
             self.notes.append(note)
 
     def skip(self, cells: Cells, place: int, reason: str, subject: str | None = None) -> None:

@@ -1,7 +1,7 @@
 """Dates as people write them. Whether the day or the month comes first is settled for a whole column."""
 
 import re
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import MAXYEAR, MINYEAR, date, datetime, time, timedelta, timezone
 from functools import cache
 from zoneinfo import ZoneInfo
 
@@ -124,7 +124,8 @@ def _date(year: str, month: str, day: str, is_past: bool) -> date | None:
 def _moment(day: date, stamp: str) -> datetime | None:
     """None if the stamp has no time of day. Midnight is how programs write that. Without a zone it is New York's."""
     found = _TIME.search(" ".join(stamp.lower().split()))
-    if not found:
+    # The first and last years are programs' placeholders, and a change of zone would leave the calendar.
+    if not found or day.year in (MINYEAR, MAXYEAR):
         return None
     hour = int(found["hour"]) % 12 + 12 * (found["half"] == "pm") if found["half"] else int(found["hour"])
     if not (since_midnight := timedelta(hours=hour, minutes=int(found["minute"]))):

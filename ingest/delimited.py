@@ -11,10 +11,11 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
+from tailhouse.ingest import limits
 from tailhouse.ingest.cells import Cells, Row, text_columns, trimmed
 from tailhouse.ingest.errors import InputError
 
-_HEAD_LINES = 100
+_HEAD_LINES, _SAMPLE_BYTES = 100, 2**25
 # In order of precedence: a file with semicolons has commas in its numbers, but not the other way round.
 _SEPARATORS = "\t;|,"
 _SPLIT = r"[-$(]*\d{1,3},\d{3}(\.\d+)?\)?"
@@ -28,9 +29,15 @@ def read_delimited(content: bytes, label: str, name: str) -> Cells:
     if not re.fullmatch(rb"[^\n\x1a ]\n", content[-2:]):
         content = content.rstrip(b"\n\x1a ") + b"\n"
     head = b"".join(islice(io.BytesIO(content), _HEAD_LINES))
-    separator = _separator(head.decode())
-    body = _regular_body(content, head, separator)
+    separator, lines = _separator(head[:_SAMPLE_BYTES].decode(errors="ignore")), content.count(b"\n")
+    # Every row is padded to the widest, so one long line among millions is as bad as many.
+    limits.check_shape(lines, _width(head, separator), label)
+    body = _regular_body(content, head, separator, lines)
+    if body is None:
+        limits.IRREGULAR_ROWS.check(lines, label)
+        limits.check_shape(lines, _width(content, separator), label)
     records = dict(_records((content if body is None else head).decode(), separator, label))
+    limits.check_shape(lines, max(map(len, records.values()), default=0), label)
     _refuse_split_numbers(records, separator, label)
     columns = text_columns(list(records.values()), 0 if body is None else body.num_columns)
     numbers = np.array(list(records), np.int64)
@@ -46,7 +53,7 @@ def read_delimited(content: bytes, label: str, name: str) -> Cells:
 
 def _separator(head: str) -> str:
     """The one that a first line such as sep=; declares, or else that splits most lines alike."""
-    if declared := re.match(r'"?sep=(.)', head):
+    if declared := re.match(r'"?sep=([^"\n])', head):
         return declared[1]
     lines = re.sub(r'"[^"\n]*"', "", head).split("\n")
     commas = {line.count(",") for line in lines if line.strip()}
@@ -61,23 +68,29 @@ def _separator(head: str) -> str:
     return max(_SEPARATORS, key=agreement) if any(map(agreement, _SEPARATORS)) else ","
 
 
-def _regular_body(content: bytes, head: bytes, separator: str) -> pa.Table | None:
+def _width(content: bytes, separator: str) -> int:
+    """The cells of the widest line, roughly, and without splitting it."""
+    unquoted, mark = re.sub(rb'"[^"\n]*"', b"", content), separator.encode()
+    return max(line.count(mark) for line in io.BytesIO(unquoted)) + 1
+
+
+def _regular_body(content: bytes, head: bytes, separator: str, lines: int) -> pa.Table | None:
     """The lines after the head, if each is one row as wide as the head's last."""
     has_quotes = b'"' in content
     if len(head) == len(content) or (has_quotes and (head.count(b'"') % 2 or f'{separator} "'.encode() in content)):
         return None
-    last = next(csv.reader([head.decode().split("\n")[-2]], delimiter=separator))
-    names = [str(n) for n in range(max(len(last), 1))]
     try:
+        last = next(csv.reader([head.decode().split("\n")[-2]], delimiter=separator))
+        names = [str(n) for n in range(max(len(last), 1))]
         body = arrow_csv.read_csv(
             pa.BufferReader(pa.py_buffer(content).slice(len(head))),
             arrow_csv.ReadOptions(column_names=names),
             arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, newlines_in_values=has_quotes),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
-    except pa.ArrowInvalid:
+    except (ValueError, csv.Error):
         return None
-    return body if not has_quotes or len(body) == content.count(b"\n") - _HEAD_LINES else None
+    return body if not has_quotes or len(body) == lines - _HEAD_LINES else None
 
 
 def _records(text: str, separator: str, label: str) -> Iterator[tuple[int, Row]]:
@@ -92,6 +105,8 @@ def _records(text: str, separator: str, label: str) -> Iterator[tuple[int, Row]]
             yield done + 1, row
             done = reader.line_num
     except csv.Error:
+        if len(lines[done]) > csv.field_size_limit():
+            raise limits.CELL_LENGTH.error(f"{label}, row {done + 1}") from None
         raise InputError(
             f'{label}, row {done + 1}: a quote (") opens here and is not closed in this row, so it would swallow the '
             "rows below. Close it or remove it."

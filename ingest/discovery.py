@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tailhouse.ingest.cells import Reading
 from tailhouse.ingest.errors import InputError
-from tailhouse.ingest.files import is_visible, read_sheets, stem
+from tailhouse.ingest.files import is_visible, read_file, stem
 from tailhouse.ingest.headers import word
 from tailhouse.ingest.layouts.catalog import LAYOUTS
 from tailhouse.ingest.layouts.statement import is_statement
@@ -75,7 +75,7 @@ def _is_variant(entry: Path) -> bool:
 def _recognise(path: Path, reading: Reading) -> tuple[str | None, str]:
     """The table, or else why there is none."""
     try:
-        sheets = read_sheets(path, path.name, Reading(reading.settings))
+        sheets = read_file(path, path.name, Reading(reading.settings)).sheets
     except InputError as error:
         return None, f" ({error})"
     for cells in sheets:

@@ -1,20 +1,24 @@
 """Opens a file by its content, whatever its suffix says: text, a workbook or Parquet, plain, gzipped or zipped."""
 
 import codecs
-import gzip
+import hashlib
 import io
+import lzma
+import os
 import re
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
-import numpy as np
 import pyarrow as pa
-from pyarrow import parquet
 
-from tailhouse.ingest.cells import Cells, Reading, trimmed
+from tailhouse.ingest import limits
+from tailhouse.ingest.cells import Cells, Reading, legible, refuse_long_cells
 from tailhouse.ingest.delimited import read_delimited
 from tailhouse.ingest.errors import InputError
+from tailhouse.ingest.parquet import read_parquet
+from tailhouse.ingest.unpacking import Unpacker, read_pipe, unzip
 from tailhouse.ingest.workbook import read_workbook
 
 _SUFFIXES = re.compile(r"(\.(csv|tsv|tab|txt|dat|psv|xls[xm]?|ods|parquet|pq|gz|zip))+$", re.IGNORECASE)
@@ -23,6 +27,16 @@ _MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
 _REMEDY = "Save it as CSV, xlsx or Parquet."
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    pa.ArrowException,
+)
 
 
 def stem(name: str) -> str:
@@ -35,21 +49,39 @@ def is_visible(name: str) -> bool:
     return not name.startswith((".", "~$", "_SUCCESS", "__MACOSX")) and name.lower() not in ("thumbs.db", "desktop.ini")
 
 
-def read_sheets(path: Path, label: str, reading: Reading) -> list[Cells]:
-    """The file's cells: one lot, or one for each sheet of a workbook or member of an archive."""
+class File(NamedTuple):
+    """`sheets` holds one lot of cells, or one for each sheet of a workbook or member of an archive."""
+
+    sheets: list[Cells]
+    sha256: str
+    size: int
+
+
+def read_file(path: Path, label: str, reading: Reading) -> File:
+    label = legible(label)
     try:
-        return _open(path.read_bytes(), label, path.name, reading)
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, pa.ArrowException) as error:
+        with path.open("rb") as stream:
+            limits.FILE_BYTES.check(size := os.fstat(stream.fileno()).st_size, label)
+            # A pipe has no size.
+            content = stream.read(size) if size else read_pipe(stream, label)
+        sheets = _open(content, label, legible(path.name), reading, Unpacker(label), depth=0)
+    except _DAMAGE as error:
         raise InputError(f"{label} cannot be read: {error}. Check the path, or export the file again.") from None
+    except MemoryError:
+        raise InputError(f"{label} does not fit in memory. Split it into several files, or free some.") from None
+    for cells in sheets:
+        refuse_long_cells(cells)
+    return File(sheets, hashlib.sha256(content).hexdigest(), len(content))
 
 
-def _open(content: bytes, label: str, name: str, reading: Reading) -> list[Cells]:
+def _open(content: bytes, label: str, name: str, reading: Reading, unpacker: Unpacker, depth: int) -> list[Cells]:
+    limits.NESTING.check(depth, label)
     if content.startswith(b"\x1f\x8b") or name.lower().endswith(".gz"):
-        return _open(gzip.decompress(content), label, re.sub(r"(?i)\.gz$", "", name), reading)
+        return _open(unpacker.gunzip(content), label, re.sub(r"(?i)\.gz$", "", name), reading, unpacker, depth + 1)
     if content.startswith(b"PAR1") or name.lower().endswith(".parquet"):
-        return [_parquet(content, label, stem(name))]
+        return [read_parquet(content, label, stem(name), unpacker)]
     if content.startswith(b"PK\x03\x04"):
-        return _archive(content, label, name, reading)
+        return _archive(content, label, name, reading, unpacker, depth)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{label} is an old or password-protected Excel workbook, which cannot be read. {_REMEDY}")
     content = _as_utf8(content, label, reading)
@@ -58,33 +90,20 @@ def _open(content: bytes, label: str, name: str, reading: Reading) -> list[Cells
     return [read_delimited(content, label, stem(name))]
 
 
-def _archive(content: bytes, label: str, name: str, reading: Reading) -> list[Cells]:
+def _archive(content: bytes, label: str, name: str, reading: Reading, unpacker: Unpacker, depth: int) -> list[Cells]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.namelist()
-        if "xl/workbook.xml" in members:
+        size = unpacker.admit(archive)
+        if "xl/workbook.xml" in archive.namelist():
+            limits.WORKBOOK_BYTES.check(size, label)
             return read_workbook(content, label, stem(name), reading)
-        if {"mimetype", "[Content_Types].xml", "Index/Document.iwa"} & set(members):
+        if {"mimetype", "[Content_Types].xml", "Index/Document.iwa"} & set(archive.namelist()):
             raise InputError(f"{label} is a kind of document that cannot be read. {_REMEDY}")
-        paths = [PurePosixPath(member) for member in sorted(members) if not member.endswith("/")]
-        return [
-            cells
-            for path in paths
-            if all(map(is_visible, path.parts))
-            for cells in _open(archive.read(str(path)), f"{label}/{path}", path.name, reading)
-        ]
-
-
-def _parquet(content: bytes, label: str, name: str) -> Cells:
-    rows = parquet.ParquetFile(pa.BufferReader(content)).read()
-    header, numbers, unjoined, columns = rows.column_names, np.arange(1, len(rows) + 1), rows.columns[::-1], []
-    del rows
-    while unjoined:
-        column = unjoined.pop().combine_chunks()
-        if pa.types.is_dictionary(column.type):
-            column = column.dictionary_decode()
-        is_text = column.type in (pa.string(), pa.large_string(), pa.string_view(), pa.null())
-        columns.append(trimmed(column.cast(pa.string())) if is_text else column)
-    return Cells(label, name, columns, numbers, header=header)
+        sheets = []
+        for member in sorted(archive.infolist(), key=lambda member: member.filename):
+            path = PurePosixPath(member.filename)
+            if not member.filename.endswith("/") and all(map(is_visible, path.parts)):
+                sheets += _open(unzip(archive, member), f"{label}/{path}", path.name, reading, unpacker, depth + 1)
+        return sheets
 
 
 def _as_utf8(content: bytes, label: str, reading: Reading) -> bytes:

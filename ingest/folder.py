@@ -1,18 +1,20 @@
 """Loads an input folder into the schema `input`: every table, the settings, and the record of what was left out."""
 
-import secrets
 from collections.abc import Mapping, Sequence
-from datetime import UTC, date, datetime
+from datetime import date
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pyarrow as pa
 
+from tailhouse.ingest import limits
 from tailhouse.ingest.cells import FileRead, Note, Reading, SetAside
 from tailhouse.ingest.discovery import SIMULATED_MARKER, find_files
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.needs import find_needs, needed_subjects
+from tailhouse.ingest.provenance import FORMAT_VERSION, new_run_id
 from tailhouse.ingest.reader import ROW_GROUP, add_dividends, load_table, refuse_faults
 from tailhouse.ingest.settings import Settings, read_settings
 from tailhouse.ingest.tables import TABLES
@@ -20,11 +22,6 @@ from tailhouse.ingest.tables import TABLES
 __all__ = ["SIMULATED_MARKER", "load_folder", "load_positions", "new_run_id"]
 
 _HOLDINGS = ("positions", "products", "contracts", "treasuries")
-
-
-def new_run_id() -> str:
-    """Sorts by time, and differs between runs that start together."""
-    return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
 
 
 def load_folder(
@@ -36,6 +33,8 @@ def load_folder(
 ) -> None:
     reading = Reading(read_settings(folder, overrides))
     files = load_positions(connection, folder, reading, positions)
+    ((accounts,),) = connection.execute("select count(distinct account) from input.positions").fetchall()
+    limits.check_accounts(accounts, reading.settings.scenarios)
     _load(connection, folder, "prices", files, reading)
     reading.as_of = reading.settings.as_of or _latest_date(connection)
     for name in TABLES:
@@ -55,6 +54,10 @@ def load_folder(
     _store_records(connection, "files", FileRead, reading.files)
     settings = {"run_id": run_id, **reading.settings.model_dump(), "as_of": reading.as_of}
     _store(connection, "settings", pa.Table.from_pylist([settings]))
+    connection.execute(
+        "create or replace table input.made_by as select ? as format_version, ? as tailhouse_version",
+        [FORMAT_VERSION, metadata.version("tailhouse")],
+    )
 
 
 def load_positions(

@@ -46,7 +46,9 @@ def read_numbers(column: pa.Array, cells: Cells, reading: Reading, unit: Unit = 
 
 def _plain(text: str) -> str:
     """With ASCII in place of its typographic spaces, dashes and digits."""
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+    # A longer run of spaces means no more, and the pattern would try every way of dividing it.
+    return re.sub("   +", "  ", text) if "   " in text else text
 
 
 def _marks(text: str) -> list[str]:

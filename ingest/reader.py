@@ -1,6 +1,7 @@
 """Reads files into one input table: finds each file's layout, converts its cells, and accounts for every row."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
@@ -9,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailhouse.ingest import sections, values
-from tailhouse.ingest.cells import Cells, FileRead, Frame, Reading, SetAside
+from tailhouse.ingest.cells import Cells, FileRead, Frame, Reading, SetAside, legible
 from tailhouse.ingest.errors import InputError
-from tailhouse.ingest.files import read_sheets
+from tailhouse.ingest.files import read_file
 from tailhouse.ingest.headers import word
 from tailhouse.ingest.layouts import statement
 from tailhouse.ingest.tables import ROW_RULES, Column, Table
@@ -30,12 +31,14 @@ def load_table(
     connection.execute(f"create or replace table input.{table.name} ({columns}, source_file text, source_row bigint)")
     reading.table = table.name
     for label, path in files.items():
-        for cells in _sheets_of(table, path, label, reading):
+        file = read_file(path, label, reading)
+        for cells in _sheets_of(table, file.sheets, legible(label), reading):
             rows, layouts = 0, dict[str, None]()
             for layout, section in sections.split(table.name, cells, reading):
-                rows += _insert(connection, table, layout.shape(section, reading), section, reading)
+                with _types_explained(section):
+                    rows += _insert(connection, table, layout.shape(section, reading), section, reading)
                 layouts[layout.name] = None
-            reading.files.append(FileRead(table.name, cells.label, " and ".join(layouts), rows))
+            reading.files.append(FileRead(table.name, cells.label, " and ".join(layouts), rows, file.sha256, file.size))
     _check_rows(connection, table, reading)
     if table.required and not connection.execute(f"select 1 from input.{table.name} limit 1").fetchall():
         refuse_faults([row for row in reading.set_aside if row.input_table == table.name])
@@ -49,9 +52,8 @@ def refuse_faults(rows: list[SetAside]) -> None:
         raise InputError(f"{first.source_file}, row {first.source_row}: {first.reason}{more}")
 
 
-def _sheets_of(table: Table, path: Path, label: str, reading: Reading) -> list[Cells]:
+def _sheets_of(table: Table, sheets: list[Cells], label: str, reading: Reading) -> list[Cells]:
     """Of several sheets, the one named for the table, or else all that have its header."""
-    sheets = read_sheets(path, label, reading)
     if not sheets:
         raise InputError(f"{label} is empty. Give it a header row, or remove it.")
     if table.name == "positions":
@@ -68,6 +70,25 @@ def _sheets_of(table: Table, path: Path, label: str, reading: Reading) -> list[C
     if len(chosen) > 1 and not table.subject:
         reading.note("several_sheets", label, f"the rows of {len(chosen)} sheets were all read.", "warning")
     return chosen
+
+
+@contextmanager
+def _types_explained(cells: Cells) -> Iterator[None]:
+    """Parquet may hold any type in any column, and a layout expects text or the column's own kind."""
+    try:
+        yield
+    except (pa.ArrowNotImplementedError, pa.ArrowTypeError, pa.ArrowInvalid, OverflowError):
+        typed = [
+            f"{name} as {column.type}"
+            for name, column in zip(cells.header, cells.columns, strict=False)
+            if column.type != pa.string()
+        ]
+        if not typed:
+            raise
+        raise InputError(
+            f"{cells.label} cannot be read with {', '.join(typed[:20])}. "
+            "Store dates as dates, amounts as numbers, and all else as text."
+        ) from None
 
 
 def _insert(connection: duckdb.DuckDBPyConnection, table: Table, frame: Frame, cells: Cells, reading: Reading) -> int:

@@ -17,7 +17,7 @@ from tailhouse.ingest.numbers import is_number
 from tailhouse.ingest.symbols import canonical, is_ticker, option_root
 from tailhouse.ingest.tables import TABLES
 
-_HEAD_ROWS = 100
+_HEAD_ROWS, _END = 100, 100
 _TOTAL = re.compile(r"(?i)(.* )?(sub-?)?totals?( for .*| \(.*\))?:?|sum:|summe:?|gesamt:?")
 
 
@@ -144,6 +144,8 @@ def _is_sentence(text: str, table: str) -> bool:
 
 def _is_prose(text: str) -> bool:
     """Words, rather than a symbol, a date, or a row with the wrong separator."""
+    # The ends of a long text tell as much as the whole, on which these patterns would take minutes.
+    text = text if len(text) <= 2 * _END else text[:_END] + text[-_END:]
     is_a_value = is_ticker(text) or option_root(canonical(text)) or read_date(text, "mdy") or is_number(text)
     is_a_row = re.fullmatch(r"\S+([;,|\t ]+[^\sa-z]+)?[;,|\t ]+-?\d[\d.,]*", text) and not re.match(r"\w+:|Page", text)
     return bool(re.search(r"[a-z].*[ :_]|[ _].*[a-z]|[A-Z]{2} [A-Z]+ [A-Z]", text)) and not is_a_value and not is_a_row

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from tailhouse.ingest import limits
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.methodologies import PRESETS
 
@@ -18,8 +19,8 @@ BasisPoints = Annotated[float, Field(ge=0, le=200)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
-def _setting(default: Any, description: str, **limits: Any) -> Any:
-    return Field(default, description=description, **limits)
+def _setting(default: Any, description: str, **bounds: Any) -> Any:
+    return Field(default, description=description, **bounds)
 
 
 class Settings(BaseModel):
@@ -31,7 +32,7 @@ class Settings(BaseModel):
         None, "The day to margin; else the latest in `prices`", ge=date(1990, 1, 1), le=date(2199, 1, 1)
     )
     methodology: Literal[2017, 2020, 2022] = _setting(2022, "The version of the method: a preset of other settings")
-    scenarios: int = _setting(10_000, "Monte Carlo scenarios", ge=200, le=1_000_000)
+    scenarios: int = _setting(10_000, "Monte Carlo scenarios", ge=200, le=limits.SCENARIOS)
     seed: int = _setting(1, "Seed of every random draw", ge=0, lt=2**63)
     confidence: float = _setting(0.99, "Level of `var` and `es`", ge=0.9, lt=1)
 
@@ -184,9 +185,10 @@ class Settings(BaseModel):
 def read_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
     path, stored = folder / FILE_NAME, {}
     if path.is_file():
+        limits.SETTINGS_BYTES.check(path.stat().st_size, FILE_NAME)
         try:
             stored = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        except (tomllib.TOMLDecodeError, UnicodeDecodeError, OSError) as error:
+        except (ValueError, RecursionError, OSError) as error:
             raise InputError(f"{FILE_NAME}: {error}. Write each setting as `key = value`, in UTF-8.") from None
     try:
         return Settings(**{**stored, **overrides})
@@ -201,7 +203,7 @@ def parse_assignment(text: str) -> tuple[str, Any]:
         raise InputError(f"--set {text}: write it as KEY=VALUE, such as scenarios=20000.")
     try:
         return key.strip(), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (ValueError, RecursionError):
         return key.strip(), value.strip()
 
 

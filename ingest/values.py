@@ -120,6 +120,8 @@ def _symbols(column: Column, given: pa.Array) -> pa.Array:
 def _text(column: Column, text: str) -> str | None:
     # How spreadsheets are made to keep an account's leading zeros.
     text = re.sub(r'^="(.*)"$', r"\1", unicodedata.normalize("NFC" if column.kind == "text" else "NFKC", text))
+    if not text.strip() and not column.may_be_blank:
+        return None
     if column.kind == "choice":
         said = word(re.sub(r"^(\d+)[.,]0+$", r"\1", tenor(text) or text))
         return next((choice for choice in column.choices if word(choice) == _SYNONYMS.get(said, said)), None)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tailhouse.ingest import limits
 from tailhouse.ingest.cells import Cells, Reading, text_columns
 from tailhouse.ingest.errors import InputError
 
@@ -16,19 +17,25 @@ def read_workbook(content: bytes, label: str, name: str, reading: Reading) -> li
     # Imported here because it is slow to load and few folders need it.
     import openpyxl
 
-    sheets = {}
+    sheets, cells = {}, 0
     try:
         # It warns of styles and extensions that it does not keep.
         with warnings.catch_warnings(action="ignore"):
             for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
                 # Some writers declare a size smaller than the sheet's.
                 sheet.reset_dimensions()
-                rows = [[_text(cell) for cell in row] for row in sheet.iter_rows()]
+                rows, width = [], 0
+                for row in sheet.iter_rows():
+                    rows.append([_text(cell) for cell in row])
+                    width = max(width, len(row))
+                    limits.SHEET_ROWS.check(len(rows), label)
+                    limits.WORKBOOK_CELLS.check(cells + len(rows) * width, label)
+                cells += len(rows) * width
                 if any(map(any, rows)) and sheet.sheet_state != "visible":
                     reading.note("ignored_sheet", label, f"the hidden sheet {sheet.title} was not read.", "warning")
                 elif any(map(any, rows)):
                     sheets[sheet.title] = rows
-    except (KeyError, ValueError, TypeError, IndexError, SyntaxError) as error:
+    except (KeyError, ValueError, TypeError, IndexError, AttributeError, ArithmeticError, SyntaxError) as error:
         raise InputError(f"{label} cannot be read: {error}. Save the workbook again.") from None
     return [
         Cells(

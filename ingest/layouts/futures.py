@@ -1,7 +1,7 @@
 """Cboe's files of one VIX futures contract each, which name its month but not its expiry."""
 
 import re
-from datetime import date, timedelta
+from datetime import MAXYEAR, date, timedelta
 from functools import cache
 
 import pyarrow as pa
@@ -49,7 +49,7 @@ def cboe(cells: Cells, reading: Reading) -> Frame:
 def _expiry(label: str, stated: date | None) -> date | None:
     """Thirty days before the next month's S&P 500 options. A weekly's file has a Wednesday of its own in its name."""
     found = re.search(r"\(([A-Za-z]{3}\s\d{2,4})\)", label)
-    if not (month := read_date(f"1 {found[1]}", "dmy") if found else None):
+    if not (month := read_date(f"1 {found[1]}", "dmy") if found else None) or month.year == MAXYEAR:
         return None
     if stated and stated.replace(day=1) == month and business_day(stated + timedelta(2 - stated.weekday())) == stated:
         return stated

@@ -28,7 +28,7 @@ def open_positions(cells: Cells, reading: Reading) -> Cells:
         said = dict(zip(headers.get(section, ()), row, strict=False))
         if role == "header":
             headers[section] = [word(name) for name in row]
-        elif section == "accountinformation" and word(row[2]) in ("account", "basecurrency"):
+        elif section == "accountinformation" and word(row[2]) in ("account", "basecurrency") and len(row) > 3:
             account, base = (row[3], base) if word(row[2]) == "account" else (account, row[3])
         elif section == "cashreport" and word(row[2]) == "endingcash":
             is_sum = word(currency := said.get("currency", "")) == _BASE

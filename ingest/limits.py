@@ -1,0 +1,47 @@
+"""How large input may be. Each limit lies well above real use, and is checked before the memory is spent."""
+
+from dataclasses import dataclass
+
+from tailhouse.ingest.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    unit: str
+    remedy: str
+
+    def check(self, size: int, place: str) -> None:
+        if size > self.most:
+            raise self.error(place)
+
+    def error(self, place: str) -> InputError:
+        return InputError(f"{place} is over the limit of {self.most:,} {self.unit}. {self.remedy}")
+
+
+_SPLIT = "Split it into several files, in a folder named for the table."
+
+# Arrow holds at most 2 GiB of text in one column.
+FILE_BYTES = Limit(2_000_000_000, "bytes in a file", _SPLIT)
+UNPACKED_BYTES = Limit(FILE_BYTES.most, "bytes in a file once unpacked", _SPLIT)
+WORKBOOK_BYTES = Limit(500_000_000, "bytes in a workbook once unpacked", "Save it as CSV or Parquet.")
+SHEET_ROWS = Limit(1_048_576, "rows in a sheet", "Save it as CSV or Parquet.")
+WORKBOOK_CELLS = Limit(30_000_000, "cells in a workbook", "Remove the cells beyond the table, or save it as CSV.")
+SETTINGS_BYTES = Limit(100_000, "bytes of settings", "Keep only lines of `key = value`.")
+NESTING = Limit(3, "archives inside one another", "Unpack it.")
+MEMBERS = Limit(50_000, "files in an archive", "Unpack it.")
+CELLS = Limit(500_000_000, "cells in a file", _SPLIT)
+IRREGULAR_ROWS = Limit(20_000_000, "rows in a file whose rows differ in length", "Remove its totals and remarks.")
+COLUMNS = Limit(20_000, "columns", "Remove some, or give each value a row of its own.")
+CELL_LENGTH = Limit(32_767, "characters in a cell", "Shorten the cell, or remove its column.")
+ACCOUNT_SCENARIOS = Limit(500_000_000, "accounts times scenarios", "Lower scenarios, or split the accounts among runs.")
+SCENARIOS = 1_000_000
+
+
+def check_shape(rows: int, columns: int, label: str) -> None:
+    COLUMNS.check(columns, label)
+    CELLS.check(rows * columns, label)
+
+
+def check_accounts(accounts: int, scenarios: int) -> None:
+    ACCOUNT_SCENARIOS.check(accounts * scenarios, f"A run of {accounts:,} accounts in {scenarios:,} scenarios")
