@@ -1,6 +1,7 @@
 """Prints rows as a table, CSV or JSON. Users' text stays text in each."""
 
 import csv
+import io
 import json
 import math
 import re
@@ -8,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from decimal import Decimal
 from enum import StrEnum
+from types import SimpleNamespace
 from typing import Any
 
 from rich import box
@@ -16,6 +18,7 @@ from rich.table import Table
 from rich.text import Text
 
 Rows = Sequence[Sequence[Any]]
+_UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 class Format(StrEnum):
@@ -25,19 +28,25 @@ class Format(StrEnum):
 
 
 def printable(text: str) -> str:
-    """Without the control characters that a terminal would obey."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+    """Without the control characters that a terminal would obey, or the marks that would reverse what follows."""
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def allow_any_text(style: Format) -> None:
+    """CSV is UTF-8 wherever it is written. A screen spells out the letters that it lacks."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        is_data = style is Format.CSV and not sys.stdout.isatty()
+        sys.stdout.reconfigure(encoding="utf-8" if is_data else None, errors="backslashreplace")
 
 
 def print_rows(columns: Sequence[str], rows: Rows, style: Format, group_digits: bool = False) -> None:
     """`group_digits` is for a table whose whole numbers are amounts, not years or identifiers."""
+    allow_any_text(style)
     if style is Format.JSON:
         objects = [dict(zip(columns, map(_for_json, row), strict=True)) for row in rows]
         print(json.dumps(objects, indent=1, default=str))
     elif style is Format.CSV:
-        csv.writer(sys.stdout, lineterminator="\n").writerows(
-            [_for_csv(cell) for cell in row] for row in [columns, *rows]
-        )
+        _print_csv([columns, *rows])
     else:
         _print_table(columns, rows, group_digits)
 
@@ -50,6 +59,17 @@ def _for_json(value: Any) -> Any:
     if isinstance(value, float | Decimal):
         return float(value) if math.isfinite(value) else None
     return value
+
+
+def _print_csv(rows: Rows) -> None:
+    is_screen = sys.stdout.isatty()
+
+    def write(line: str) -> None:
+        text = line.removesuffix("\r\n")
+        print(printable(text) if is_screen else text)
+
+    # The writer quotes a cell that holds a lone carriage return only if its own lines end in one.
+    csv.writer(SimpleNamespace(write=write), lineterminator="\r\n").writerows(map(_for_csv, row) for row in rows)
 
 
 def _for_csv(value: Any) -> Any:

@@ -11,7 +11,7 @@ import duckdb
 from tailhouse.build import DATA_DOCS, Progress, build
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.folder import load_folder, new_run_id
-from tailhouse.output import Format, print_rows, printable
+from tailhouse.output import Format, allow_any_text, print_rows, printable
 from tailhouse.quality_report import render
 from tailhouse.store import DATABASE
 
@@ -64,6 +64,7 @@ def print_findings(findings: list[Finding], style: Format) -> None:
     if style is not Format.TABLE:
         print_rows(_COLUMNS, [list(finding.values()) for finding in findings], style)
         return
+    allow_any_text(style)
     grave = [finding for finding in findings if finding["severity"] != "info"]
     for finding in grave[:_ON_A_SCREEN]:
         held = "" if finding["is_held"] else " (not held)"

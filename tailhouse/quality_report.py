@@ -9,6 +9,8 @@ from typing import Any
 import duckdb
 import jinja2
 
+from tailhouse.report.formats import visible
+
 _WIDTH, _HEIGHT, _MARGIN = 360, 84, 5
 _DAYS_AROUND = 60
 _MOST_CHARTS = 300
@@ -40,7 +42,9 @@ def render(connection: duckdb.DuckDBPyConnection, findings: list[dict[str, Any]]
     ]
     grave = [finding for finding in findings if finding["severity"] != "info"]
     template = (resources.files("tailhouse") / "quality_report.html").read_text(encoding="utf-8")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, finalize=visible, trim_blocks=True
+    )
     return environment.from_string(template).render(
         as_of=as_of,
         is_simulated=any(finding["check_name"] == "simulated_market" for finding in findings),

@@ -41,7 +41,7 @@ def progress_shown() -> Iterator[Callable[[str, int, int], None]]:
     if not console.is_terminal:
         yield lambda step, done, total: None if done % max(10, total // 20) else say(f"{done / total:4.0%} {step}")
         return
-    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("")
         yield lambda step, done, total: bar.update(task, description=step, completed=done, total=total)

@@ -1,0 +1,130 @@
+"""One real run on names that mean something to SQL, Jinja, HTML, a terminal or a spreadsheet, and what it keeps."""
+
+import csv
+import hashlib
+import io
+import json
+import os
+import shutil
+import sys
+from importlib import metadata
+
+import duckdb
+import pytest
+from markupsafe import escape
+
+import tailhouse as package
+from support.command import tailhouse
+from support.market import DAYS, Market
+from support.reading import load
+from tailhouse import quality_report
+from tailhouse.output import Format, print_rows
+
+NAMES = [
+    "O'Brien\"; drop table margin; --",
+    "{{ 7 * 7 }} {% if %} {margin} %s $1",
+    "<script>alert(1)</script>",
+    "[/bold] :smile: \x1b[31mred\x1b]0;title\x07",
+    "=1+1",
+    "+1",
+    "-1",
+    "@SUM(A1)",
+    "Société  Générale \u202e",
+]
+SYMBOL, UNKNOWN = "<B>{{X}}'{}", "<I>{{ Y }}\x1b[2J"
+REASON = "<script>'{{ 1 + }}' \x1b[2J"
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    """The outcome, the warehouse after it was moved and its input deleted, and the input files' bytes."""
+    home = tmp_path_factory.mktemp("text")
+    market = Market(home / "-é's {{ 1 + }} [x]", None)
+    market.stock(SYMBOL)
+    for name in NAMES:
+        market.hold(name, SYMBOL, 10)
+        market.add("accounts", account=name, member=name)
+        market.add("add_ons", account=name, name=name, amount=1)
+    market.hold("=LOST", UNKNOWN, 1)
+    market.add("price_edits", date=DAYS[-50], symbol=SYMBOL, action="drop_return", reason=REASON)
+    (market.write() / "positions").mkdir()
+    (market.folder / "positions.csv").rename(market.folder / "positions" / "it's {{ é }} [b].csv")
+    files = {path.relative_to(market.folder).as_posix(): path.read_bytes() for path in market.folder.rglob("*.csv")}
+    built, moved = home / "w's {{ 1 + }} [x]", home / "möved 'here' [y]"
+    outcome = tailhouse("run", market.folder, "--warehouse", built, "--set", "scenarios=500")
+    assert outcome.returncode == 3, outcome.stderr
+    shutil.rmtree(market.folder)
+    return outcome, built.rename(moved), files
+
+
+def rows(warehouse, query):
+    with duckdb.connect(warehouse / "tailhouse.duckdb", read_only=True) as connection:
+        return connection.sql(query).fetchall()
+
+
+def test_the_tables_hold_the_text_as_it_was_given(stored):
+    margined = rows(stored[1], "select account, member, add_ons from margin where status = 'ok'")
+    assert sorted(margined) == [(name, name, 1) for name in sorted(NAMES)]
+    assert rows(stored[1], "select symbol, reason from applied_edits") == [(SYMBOL, REASON)]
+
+
+def test_the_terminal_shows_markup_and_obeys_none(stored):
+    outcome = stored[0]
+    assert not {"\x1b", "\x07", "\u202e"} & set(outcome.stdout + outcome.stderr)
+    assert r"[/bold] :smile: \x1b[31mred" in outcome.stdout
+    assert r"it's {{ é }} [b].csv, row 11: <I>{{ Y }}\x1b[2J" in outcome.stderr
+
+
+def test_csv_starts_no_formula_and_is_utf8_whatever_the_locale(stored):
+    query = "select account from margin_history where status = 'ok'"
+    options = {"env": os.environ | {"PYTHONIOENCODING": "ascii"}, "encoding": "utf-8"}
+    outcome = tailhouse("sql", query, "--warehouse", stored[1], "--format", "csv", **options)
+    guarded = {"'=1+1", "'+1", "'-1", "'@SUM(A1)", *NAMES[:4], NAMES[-1]}
+    assert {row["account"] for row in csv.DictReader(io.StringIO(outcome.stdout))} == guarded
+
+
+def test_a_carriage_return_starts_no_row_of_csv(capsys):
+    print_rows(["name"], [["a\r=1+1"]], Format.CSV)
+    assert capsys.readouterr().out == 'name\n"a\r=1+1"\n'
+
+
+def test_csv_on_a_terminal_has_its_controls_spelled_out(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    print_rows(["name"], [["\x1b[2J"]], Format.CSV)
+    assert capsys.readouterr().out == "name\n\\x1b[2J\n"
+
+
+def test_both_reports_escape_the_text(stored, tmp_path):
+    run = package.open(stored[1])
+    margin = run.report(tmp_path / "report.html").read_text(encoding="utf-8")
+    with duckdb.connect(run.path, read_only=True) as connection:
+        quality = quality_report.render(connection, connection.sql("from input_findings").to_arrow_table().to_pylist())
+    assert all(escape(name) in margin for name in NAMES[:3])
+    assert escape(REASON.replace("\x1b", r"\x1b")) in quality
+    assert [raw for raw in ("<script", "<B>", "<I>", "\x1b", "\u202e") if raw in margin + quality] == []
+
+
+def test_what_if_works_without_the_input_in_a_moved_warehouse(stored):
+    trade = ("--account", NAMES[1], "--trade", f"{SYMBOL}=10")
+    outcome = tailhouse("what-if", *trade, "--warehouse", stored[1], "--format", "json")
+    assert outcome.returncode == 0, outcome.stderr
+    (row,) = json.loads(outcome.stdout)
+    assert (row["account"], row["es"]) == (NAMES[1], pytest.approx(2 * row["es_before"]))
+
+
+def test_a_run_records_its_release_and_the_digest_of_every_file(stored):
+    _, warehouse, files = stored
+    expected = [(name, hashlib.sha256(content).hexdigest(), len(content)) for name, content in sorted(files.items())]
+    assert rows(warehouse, "select source_file, sha256, size_bytes from input.files order by 1") == expected
+    assert rows(warehouse, "from input.made_by") == [(1, metadata.version("tailhouse"))]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a file's name is always text")
+def test_a_file_whose_name_is_not_text_is_read(tmp_path):
+    name = os.fsdecode(b"caf\xe9")
+    prices = "date,symbol,close\n2024-03-12,A,1\n"
+    files = {f"positions/{name}.csv": "symbol,quantity\nA,1\n", "prices.csv": prices, f"{name}.csv": "x,y\n"}
+    connection = load(tmp_path, files)
+    assert connection.sql("select account, source_file from input.positions").fetchall() == [
+        ("caf?", "positions/caf?.csv")
+    ]
