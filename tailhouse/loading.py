@@ -1,7 +1,6 @@
 """From an input folder to a built database, which a run and a backtest both start with."""
 
 from collections.abc import Mapping, Sequence
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +9,6 @@ import duckdb
 from tailhouse.build import Progress, build
 from tailhouse.ingest.folder import load_folder
 from tailhouse.store import DATABASE
-
-# Stored with each run, so that a later release knows what it is opening.
-FORMAT_VERSION = 1
 
 
 def load_and_build(
@@ -27,10 +23,6 @@ def load_and_build(
     progress("reading the input", 0, 1)
     with duckdb.connect(database) as connection:
         load_folder(connection, folder, run_id, settings, positions)
-        connection.execute(
-            "create table input.made_by as select ? as format_version, ? as tailhouse_version",
-            [FORMAT_VERSION, metadata.version("tailhouse")],
-        )
     progress("starting dbt", 0, 1)
     build(building, progress)
     return database
