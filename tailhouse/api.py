@@ -136,7 +136,7 @@ def run(
     `positions` replaces the folder's, and `settings` override its `tailhouse.toml`. `progress` is called with the
     step that starts, the number done and the number in all.
     """
-    from tailhouse.ingest.folder import new_run_id
+    from tailhouse.ingest.provenance import new_run_id
     from tailhouse.loading import load_and_build
     from tailhouse.monitoring import add_large_moves
     from tailhouse.report.margin import write_margin_report

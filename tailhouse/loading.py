@@ -1,15 +1,11 @@
 """From an input folder to a built database, which a run and a backtest both start with."""
 
 from collections.abc import Mapping, Sequence
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from tailhouse.build import Progress, builder
 from tailhouse.store import DATABASE
-
-# Stored with each run, so that a later release knows what it is opening.
-FORMAT_VERSION = 1
 
 
 def load_and_build(
@@ -31,9 +27,5 @@ def load_and_build(
 
         with duckdb.connect(database) as connection:
             load_folder(connection, folder, run_id, settings, positions)
-            connection.execute(
-                "create table input.made_by as select ? as format_version, ? as tailhouse_version",
-                [FORMAT_VERSION, metadata.version("tailhouse")],
-            )
         build(progress)
     return database

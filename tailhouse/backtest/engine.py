@@ -16,7 +16,7 @@ from tailhouse.backtest.days import Day, DayRunner
 from tailhouse.backtest.summary import summarise, with_baselines
 from tailhouse.build import Progress
 from tailhouse.ingest.errors import InputError
-from tailhouse.ingest.folder import new_run_id
+from tailhouse.ingest.provenance import new_run_id
 from tailhouse.loading import load_and_build
 from tailhouse.replay import Replay
 from tailhouse.report.backtest import write_backtest_report
