@@ -17,6 +17,7 @@ from tailhouse.terminal import (
     Folder,
     Positions,
     RunId,
+    Scheduler,
     Style,
     Warehouse,
     progress_shown,
@@ -130,6 +131,7 @@ def backtest(
     ] = None,
     every: Annotated[int, typer.Option(min=1, metavar="N", help="Margin only every Nth business day.")] = 1,
     days: Annotated[bool, typer.Option("--days", help="Print each day, not the summary.")] = False,
+    scheduler: Scheduler = None,
     warehouse: Warehouse = DEFAULT_WAREHOUSE,
     style: Style = Format.TABLE,
 ) -> None:
@@ -141,7 +143,9 @@ def backtest(
         first.date(), last.date(), every, constant is Constant.DOLLARS, sized_on.date() if sized_on else None
     )
     with progress_shown() as progress:
-        database = engine.backtest(folder, span, warehouse, settings_of(assignments), positions or (), progress)
+        database = engine.backtest(
+            folder, span, warehouse, settings_of(assignments), positions or (), progress, scheduler
+        )
     gaps = summary.backtest_gaps(database)
     for line in gaps:
         say(line)

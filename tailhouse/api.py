@@ -130,21 +130,25 @@ def run(
     positions: Files = (),
     settings: Mapping[str, Any] | None = None,
     progress: Callable[[str, int, int], None] = lambda step, done, total: None,
+    scheduler: str | None = None,
 ) -> Run:
     """Margin the folder's accounts and publish the run. Raises `InputError`, publishing nothing, on bad input.
 
     `positions` replaces the folder's, and `settings` override its `tailhouse.toml`. `progress` is called with the
-    step that starts, the number done and the number in all.
+    step that starts, the number done and the number in all. `scheduler` is a Dask scheduler's address, or "local".
     """
+    from tailhouse.cluster import cluster
     from tailhouse.ingest.provenance import new_run_id
     from tailhouse.loading import load_and_build
-    from tailhouse.monitoring import add_large_moves
-    from tailhouse.report.margin import write_margin_report
 
     overrides, run_id = {**(settings or {}), **({"as_of": as_of} if as_of else {})}, new_run_id()
     earlier = list(store.stored_runs(Path(warehouse)).values())
-    with store.new_run(Path(warehouse), run_id) as building:
-        database = load_and_build(building, Path(folder), run_id, overrides, _paths(positions), progress)
+    with cluster(scheduler) as address, store.new_run(Path(warehouse), run_id) as building:
+        database = load_and_build(building, Path(folder), run_id, overrides, _paths(positions), progress, address)
+        # Imported only now, so that dbt starts the sooner.
+        from tailhouse.monitoring import add_large_moves
+        from tailhouse.report.margin import write_margin_report
+
         if earlier:
             add_large_moves(database, earlier[-1])
         write_margin_report(database, building / store.REPORT)

@@ -19,6 +19,7 @@ from tailhouse.terminal import (
     Assignments,
     Folder,
     Positions,
+    Scheduler,
     Style,
     Warehouse,
     progress_shown,
@@ -40,17 +41,24 @@ def run(
     as_of: AsOf = None,
     positions: Positions = None,
     assignments: Assignments = None,
+    scheduler: Scheduler = None,
     warehouse: Warehouse = DEFAULT_WAREHOUSE,
     style: Style = Format.TABLE,
 ) -> None:
     """Margin the accounts in a folder, and publish the run."""
-    from tailhouse import summary
-
     settings = settings_of(assignments, as_of)
     with progress_shown() as progress:
         database = api.run(
-            folder, warehouse=warehouse, positions=positions or (), settings=settings, progress=progress
+            folder,
+            warehouse=warehouse,
+            positions=positions or (),
+            settings=settings,
+            progress=progress,
+            scheduler=scheduler,
         ).path
+
+    from tailhouse import summary
+
     for line in summary.findings(database):
         say(line)
     summary.print_margin(database, style)

@@ -15,6 +15,7 @@ from tailhouse.udfs.registry import register
 
 # How compiled SQL names a model or an input table.
 _RELATION = re.compile(r'"tailhouse"\."(main|input)"\."(\w+)"')
+BRACED = re.compile(r"\{()(\w+)\}")
 
 
 class Replay:
@@ -45,10 +46,8 @@ class Replay:
 
     def replace(self, name: str, query: str, parameters: Sequence[Any] = ()) -> None:
         """Stand the query's result in for a model or an input table."""
-        self.connection.execute(f"create or replace table {name} as {query}", parameters)
-        self._replaced.add(name)
-        self._is_empty.pop(name, None)
-        self._forget(name)
+        self._is_empty[name] = self._create(name, query, parameters) == 0
+        self._mark_replaced(name)
 
     def keep(self, name: str) -> None:
         """Leave the model as it was stored, or as it was last built, whatever changes upstream."""
@@ -65,7 +64,7 @@ class Replay:
 
     def query(self, template: str, parameters: Sequence[Any] = ()) -> pa.Table:
         """The result of a query that names models in braces."""
-        sql = re.sub(r"\{(\w+)\}", lambda found: self.build(found[1]), template)
+        sql = self._select(BRACED, template)
         # Arrow buffers are reserved for a whole batch, and a backtest keeps thousands of small results.
         return self.connection.execute(sql, parameters).to_arrow_table(2048)
 
@@ -76,15 +75,28 @@ class Replay:
         """Returns whether the model now lies in memory."""
         if (parent := self._empty_without.get(name)) and self._has_no_rows(parent):
             if not self._is_empty.get(name):
-                self.connection.execute(f"create or replace table {name} as from tailhouse.{name} limit 0")
+                self._create(name, f"from tailhouse.{name} limit 0")
             self._is_empty[name] = True
             return True
-        sql = _RELATION.sub(lambda found: self.build(_name(found)), self._models.get(name, ""))
+        for parent in self._parents.get(name, ()):
+            self.build(parent)
         if not any(map(self._is_changed, self._parents.get(name, ()))):
             self._is_empty.pop(name, None)
             return False
-        self._is_empty[name] = self.rows(f"create or replace table {name} as {sql}") == [(0,)]
+        self._is_empty[name] = self._create(name, self._select(_RELATION, self._models[name])) == 0
         return True
+
+    def _select(self, relations: re.Pattern[str], sql: str) -> str:
+        """The query, reading each relation that it names from where that now lies."""
+        return relations.sub(lambda found: self.build(name_of(found)), sql)
+
+    def _create(self, name: str, query: str, parameters: Sequence[Any] = ()) -> int:
+        count: int = self.rows(f"create or replace table {name} as {query}", parameters)[0][0]
+        return count
+
+    def _mark_replaced(self, name: str) -> None:
+        self._replaced.add(name)
+        self._forget(name)
 
     def _has_no_rows(self, name: str) -> bool:
         relation = self.build(name)
@@ -113,7 +125,7 @@ class Replay:
 
     @cached_property
     def _parents(self) -> dict[str, set[str]]:
-        return {name: set(map(_name, _RELATION.finditer(sql))) for name, sql in self._models.items()}
+        return {name: set(map(name_of, _RELATION.finditer(sql))) for name, sql in self._models.items()}
 
     @cached_property
     def _children(self) -> dict[str, list[str]]:
@@ -124,5 +136,5 @@ class Replay:
         return children
 
 
-def _name(relation: re.Match[str]) -> str:
-    return relation[2] if relation[1] == "main" else f"input_{relation[2]}"
+def name_of(relation: re.Match[str]) -> str:
+    return f"input_{relation[2]}" if relation[1] == "input" else relation[2]

@@ -20,6 +20,7 @@ Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VAL
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of input tables.")]
 AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="The day to margin, as 2024-01-31.")]
 Positions = Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Replace the folder's positions.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, or `local` to start one.")]
 RunId = Annotated[str | None, typer.Option("--run", metavar="ID", help="A run other than the latest.")]
 DEFAULT_WAREHOUSE = Path("warehouse")
 

@@ -8,7 +8,7 @@
     {%- for name in ('price_models', 'surface_future_models') %}
         (
             select list(models) from {{ ref(name) }} as models
-            semi join (select underlying from {{ ref('books') }} union all values ('SPX'), ('SPY')) using (underlying)
+            where underlying in (select underlying from {{ ref('books') }} union all values ('SPX'), ('SPY'))
         ){{ ',' if loop.first }}
     {%- endfor %}
 {% endmacro %}

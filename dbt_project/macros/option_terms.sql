@@ -72,9 +72,8 @@
         from {{ ref('stg_contracts') }} as contracts
         inner join {{ ref('futures') }} as futures
             on contracts.underlying = futures.symbol and contracts.expiry <= futures.expiry
-        where
-            contracts.kind = 'futures_option' and contracts.missing_terms is null
-            and contracts.symbol in (select symbol from {{ symbols }})
+        inner join {{ symbols }} as wanted on contracts.symbol = wanted.symbol
+        where contracts.kind = 'futures_option' and contracts.missing_terms is null
         union all by name
         select
             contracts.symbol,
@@ -96,10 +95,10 @@
             coalesce(contracts.settles_at = 'open', false) as settles_at_open,
             concat_ws(':', contracts.underlying, is_american, is_physical, settles_at_open, foreign_rate) as root
         from {{ ref('stg_contracts') }} as contracts
+        inner join {{ symbols }} as wanted on contracts.symbol = wanted.symbol
         left join {{ ref('securities') }} as securities on contracts.underlying = securities.symbol
         where
             contracts.kind in {{ styles }} and contracts.missing_terms is null
-            and contracts.symbol in (select symbol from {{ symbols }})
             and contracts.underlying not in (select symbol from {{ ref('futures') }})
             and contracts.underlying not in ('VIX', 'VVIX')
     )

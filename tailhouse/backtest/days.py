@@ -1,11 +1,15 @@
-"""One past day: the run's own models, replayed in memory as of that day, on that day's book."""
+"""Past days: the run's own models, replayed in memory as of each day, on that day's book."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import pyarrow as pa
 
+from tailhouse.backtest.batch import DAY, Batch
+from tailhouse.backtest.shared import ON_EACH_DAY
 from tailhouse.replay import Replay
 
 # Most books use few kinds of product, and planning the SQL of the others would take longer than the margin.
@@ -28,9 +32,8 @@ _NEEDED_BY = {
 EMPTY_WITHOUT = {model: parent for parent, models in _NEEDED_BY.items() for model in models.split()}
 
 # A stock that nothing refers to matters only through the defaults, the mean stock and the length of the copula.
-_RELEVANT_PRICES = """
-from tailhouse.input.prices
-where symbol not in (
+_IS_RELEVANT = """
+symbol not in (
     select symbol from tailhouse.securities where kind = 'stock'
     except select underlying from tailhouse.held_symbols
     except select reference from tailhouse.held_symbols
@@ -51,6 +54,7 @@ select
     )
     or (select driver from {market_driver}) not in ('RUT', 'SPX', 'SPY')
     and exists (from {held_contracts} where kind in ('option', 'future'))
+    as needs_every_stock
 """
 _BOND_MARKS = """
 select symbol, 100 * price as price, 0.0::double as shares from {bonds} where price_source <> 'stale_close'
@@ -62,57 +66,87 @@ where kind in ('option', 'future') and price_source not in ('forecast_vol', 'sta
 """
 
 
+BOOK = "select date, account, symbol, role, sum(quantity) as quantity, 'positions' as place from book group by all"
+MARGINS = "select account, var, es, total, reason from {margin}"
+# What a batch may hold in memory: rows of history, and numbers of accounts' scenarios.
+_ROWS, _PROFITS, _MOST_DAYS = 3_000_000, 10_000_000, 40
+_HISTORIES = ("option_quotes", "futures_prices", "implied_vols", "treasury_yields", "rates")
+
+
 @dataclass
-class Day:
-    """`positions` has account, symbol, role and quantity. A day that is not margined gives only prices:
-    those of Treasuries, and if it `needs_contracts` those of options and variance futures.
+class Days:
+    """`positions` has date, account, symbol, role and quantity. Days that are not margined give only prices:
+    those of Treasuries, and if they `need_contracts` those of options and variance futures.
     """
 
-    date: date
+    dates: list[date]
     positions: pa.Table
-    is_margined: bool
-    needs_contracts: bool
+    are_margined: bool
+    need_contracts: bool
 
 
 class DayRunner:
     """It keeps two replays: one without the stocks that the book does not need, and one for days on which it does.
 
-    `curve_fits` is that model over the whole span. A day's fit does not depend on later days, so it is made once.
+    `shared` holds the models that were built once, over the whole span.
     """
 
-    def __init__(self, database: Path, curve_fits: pa.Table) -> None:
-        self._lean, self._full = Replay(database, EMPTY_WITHOUT), Replay(database, EMPTY_WITHOUT)
-        for replay in (self._lean, self._full):
-            replay.connection.execute("set threads = 1")
-            replay.connection.from_arrow(curve_fits).create("every_fit")
-        self._lean.replace("input_prices", _RELEVANT_PRICES)
-        counts = "select (select count(*) from input_prices) < count(*) from tailhouse.input.prices"
-        self._has_dropped = self._lean.rows(counts)[0][0]
+    def __init__(self, database: Path, shared: Mapping[str, pa.Table]) -> None:
+        self._database, self._shared = database, shared
+        self._lean = self._batch(_IS_RELEVANT)
+        self._has_dropped = bool(self._lean.rows(f"from tailhouse.input.prices where not {_IS_RELEVANT} limit 1"))
 
-    def run(self, day: Day) -> tuple[pa.Table | None, pa.Table]:
-        """The margins, and the prices of what only a model can value."""
-        replay, margins = _as_of(self._lean, day), None
-        if day.is_margined:
-            if self._has_dropped and replay.query(_NEEDS_EVERY_STOCK).column(0)[0].as_py():
-                replay = _as_of(self._full, day)
-            margins = replay.query("select account, as_of as date, var, es, total, reason from {margin}")
-        marks = replay.query(f"{_BOND_MARKS} union all {_OTHER_MARKS}" if day.needs_contracts else _BOND_MARKS)
-        return margins, marks.append_column("date", pa.repeat(day.date, len(marks)))
+    @cached_property
+    def _full(self) -> Batch:
+        return self._batch("true")
+
+    def _batch(self, is_kept: str) -> Batch:
+        batch = Batch(self._database, EMPTY_WITHOUT)
+        batch.connection.execute("set threads = 1")
+        if "stg_prices" not in self._shared:
+            batch.replace("input_prices", f"from tailhouse.input.prices where {is_kept}")
+        for name, rows in self._shared.items():
+            batch.connection.register("shared", rows)
+            where = f"where {is_kept}" if "symbol" in rows.column_names else ""
+            batch.connection.execute(f"create table whole_{name} as from shared {where}")
+        return batch
+
+    def run(self, days: Days) -> list[tuple[pa.Table | None, pa.Table]]:
+        """The margins, and the prices of what only a model can value, in one or more parts."""
+        self._start(self._lean, days, days.dates)
+        wide = []
+        if days.are_margined and self._has_dropped:
+            needs = f"select {DAY} from ({self._lean.each_day(_NEEDS_EVERY_STOCK)}) where needs_every_stock order by 1"
+            wide = [day for (day,) in self._lean.rows(needs)]
+        narrow, parts = [day for day in days.dates if day not in wide], []
+        if narrow:
+            parts.append(_results(self._start(self._lean, days, narrow) if wide else self._lean, days))
+        size = batch_size(self._lean, is_lean=False) if wide else 1
+        for n in range(0, len(wide), size):
+            parts.append(_results(self._start(self._full, days, wide[n : n + size]), days))
+        return parts
+
+    def _start(self, batch: Batch, days: Days, dates: list[date]) -> Batch:
+        batch.as_of(dates)
+        batch.connection.register("book", days.positions)
+        batch.replace("stg_positions", f"select date as {DAY}, * exclude (date) from ({BOOK})")
+        batch.build("calendar")
+        for name in self._shared:
+            batch.stand_in(name, ON_EACH_DAY[name])
+        return batch
 
 
-def _as_of(replay: Replay, day: Day) -> Replay:
-    replay.replace("settings", "select * replace (?::date as as_of) from tailhouse.settings", [day.date])
-    replay.connection.register("day_book", day.positions)
-    replay.replace(
-        "stg_positions",
-        "select account, symbol, role, sum(quantity) as quantity, 'positions' as place from day_book group by all",
+def batch_size(replay: Replay, is_lean: bool) -> int:
+    """How many days to run at a time."""
+    counts = [f"(select count(*) from tailhouse.input.{name})" for name in _HISTORIES]
+    counts.append(f"(select count(*) from tailhouse.input.prices where {_IS_RELEVANT if is_lean else 'true'})")
+    ((rows, profits),) = replay.rows(
+        f"select {' + '.join(counts)}, scenarios * (select count(*) from tailhouse.margin) from tailhouse.settings"
     )
-    replay.replace(
-        "curve_fits",
-        f"""
-        select every_fit.* replace (calendar.age as age)
-        from every_fit inner join {replay.build("calendar")} as calendar using (date)
-        where calendar.age >= 0
-        """,
-    )
-    return replay
+    return int(max(min(_ROWS // max(rows, 1), _PROFITS // profits, _MOST_DAYS), 1))
+
+
+def _results(batch: Batch, days: Days) -> tuple[pa.Table | None, pa.Table]:
+    margins = batch.query(MARGINS).rename_columns({DAY: "date"}) if days.are_margined else None
+    marks = f"{_BOND_MARKS} union all {_OTHER_MARKS}" if days.need_contracts else _BOND_MARKS
+    return margins, batch.query(f"select marks.* from ({marks}) as marks, {{settings}}").rename_columns({DAY: "date"})

@@ -12,9 +12,12 @@ import duckdb
 import pyarrow as pa
 
 from tailhouse import store
-from tailhouse.backtest.days import Day, DayRunner
+from tailhouse.backtest.audit import audit
+from tailhouse.backtest.days import DayRunner, Days, batch_size
+from tailhouse.backtest.shared import shared_models
 from tailhouse.backtest.summary import summarise, with_baselines
 from tailhouse.build import Progress
+from tailhouse.cluster import cluster, connected
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.provenance import new_run_id
 from tailhouse.loading import load_and_build
@@ -62,6 +65,7 @@ def backtest(
     settings: Mapping[str, Any],
     positions: Sequence[Path],
     progress: Progress,
+    scheduler: str | None = None,
 ) -> Path:
     """Build the folder as a run would, test its book, and publish that beside the runs. Returns its database."""
     if not date(1990, 1, 1) <= (span.sized_on or span.first) <= date(2199, 1, 1):
@@ -69,9 +73,10 @@ def backtest(
     if not date(1990, 1, 1) <= span.first <= span.last <= date(2199, 1, 1):
         raise InputError(f"Cannot test from {span.first} to {span.last}. Give dates since 1990, the earlier first.")
     run_id = new_run_id()
-    with store.new_folder(warehouse, "backtests", run_id) as building:
-        database = load_and_build(building, folder, run_id, settings, positions, progress)
-        add_backtest(database, span, progress)
+    with cluster(scheduler) as address, store.new_folder(warehouse, "backtests", run_id) as building:
+        database = load_and_build(building, folder, run_id, settings, positions, progress, address)
+        with connected(address):
+            add_backtest(database, span, progress)
         write_backtest_report(database, building / store.REPORT)
     return store.find_run(warehouse, run_id)
 
@@ -79,19 +84,24 @@ def backtest(
 def add_backtest(database: Path, span: Span, progress: Progress) -> None:
     history = _history(database, span)
     connection, runners = history.connection, threading.local()
-    days, curve_fits = _days(history, span), history.query("from {curve_fits}")
+    shared = {name: history.query(f"from {{{name}}}") for name in shared_models(history)}
+    batches = _batches(history, span, batch_size(history, is_lean=True))
 
-    def run(day: Day) -> tuple[pa.Table | None, pa.Table]:
+    def run(days: Days) -> list[tuple[pa.Table | None, pa.Table]]:
         if not hasattr(runners, "own"):
-            runners.own = DayRunner(database, curve_fits)
+            runners.own = DayRunner(database, shared)
         runner: DayRunner = runners.own
-        return runner.run(day)
+        return runner.run(days)
 
     margins, marks = [], []
-    for n, (margin, mark) in enumerate(ordered_map(run, days)):
-        progress(str(days[n].date), n, len(days))
-        margins += [] if margin is None else [margin]
-        marks.append(mark)
+    progress(str(batches[0].dates[0]), 0, len(batches))
+    for n, parts in enumerate(ordered_map(run, batches)):
+        progress(str(batches[n].dates[-1]), n + 1, len(batches))
+        found = [margin for margin, _ in parts if margin is not None]
+        if found and not margins:
+            audit(database, batches[n], pa.concat_tables(found))
+        margins += found
+        marks += [mark for _, mark in parts]
     connection.register("margins", pa.concat_tables(margins))
     connection.register("marks", pa.concat_tables(marks))
     connection.execute(f"create table realized as {_sql('realized')}")
@@ -122,7 +132,7 @@ def _history(database: Path, span: Span) -> Replay:
     return history
 
 
-def _days(history: Replay, span: Span) -> list[Day]:
+def _batches(history: Replay, span: Span, size: int) -> list[Days]:
     """The days to margin and, where the book holds what only a model can value, the days on which to value it."""
     rows = history.rows(
         """
@@ -150,8 +160,15 @@ def _days(history: Replay, span: Span) -> list[Day]:
             f"There is no business day with data from {span.first} to {span.last}. Check the dates. An account with "
             "options is tested only on days that have quotes."
         )
-    held = "select account, symbol, role, quantity from book where date = ?"
-    return [Day(day, history.query(held, [day]), *uses) for day, *uses in rows]
+    alike: dict[tuple[bool, bool], list[date]] = {}
+    for day, is_margined, needs_contracts in rows:
+        alike.setdefault((is_margined, needs_contracts), []).append(day)
+    held = "select date, account, symbol, role, quantity from book where date in (select unnest(?))"
+    return [
+        Days(dates, history.query(held, [dates]), *uses)
+        for uses, days in alike.items()
+        for dates in (days[n : n + size] for n in range(0, len(days), size))
+    ]
 
 
 def _sql(name: str) -> str:

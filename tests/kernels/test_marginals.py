@@ -126,3 +126,11 @@ def test_a_pivots_parameters_are_recovered_and_its_forecast_is_a_weighted_mean(d
     assert fit.shape == degrees
     vols = np.sqrt(references.garch_variances(returns - returns.mean(), fit.omega, fit.alpha, 0, fit.beta)[-60:])
     assert math.sqrt(fit.forecast_variance) == pytest.approx(np.average(vols, weights=0.97 ** np.arange(59, -1, -1)))
+
+
+@pytest.mark.parametrize("shape", [0.3, 2.0, 20.0])
+def test_nrig_shape_maximises_scipys_likelihood(shape):
+    sample = references.nrig(shape).rvs(2000, random_state=2)
+    found = nrig.fit_shape(sample, 0.1, 100)
+    below, at, above = (references.nrig(found * n).logpdf(sample).sum() for n in (0.995, 1, 1.005))
+    assert at > max(below, above)

@@ -8,8 +8,11 @@ import numpy as np
 import pytest
 
 from support.market import AS_OF, DAYS, Market, osi
+from tailhouse.backtest.batch import Batch
 from tailhouse.backtest.days import EMPTY_WITHOUT
 from tailhouse.backtest.engine import Span, add_backtest
+from tailhouse.backtest.shared import ON_EACH_DAY
+from tailhouse.ingest.errors import BuildError
 from tailhouse.replay import Replay
 
 FIRST, EX_DATE, EXPIRY = DAYS[-8], DAYS[-6], DAYS[-6]
@@ -127,6 +130,45 @@ def test_futures_keep_their_ranks_though_expired_since_and_an_options_hedge_is_n
     assert days["HEDGED", DAYS[-5]]["realized_pnl"] == pytest.approx(
         1000 * (settles[DAYS[-3], later] - settles[DAYS[-5], later])
     )
+
+
+def test_every_model_has_the_same_rows_in_a_batch_as_on_its_day_alone(demo):
+    """The simulated market has quotes on its last day only, so rows that leaked between days would show."""
+    database = (demo[1] / "tailhouse.duckdb").resolve()
+    batch, alone = Batch(database), Replay(database)
+    days = [day for (day,) in alone.rows("select date from tailhouse.calendar where age in (0, 1, 30)")]
+    for replay in (batch, alone):
+        replay.keep("curve_fits")
+        replay.replace("input_settings", "select * replace (1000 as scenarios) from tailhouse.input.settings")
+    batch.as_of(days)
+    batch.build("margin")
+    models = [name for (name,) in batch.rows("select table_name from duckdb_columns() where column_name = '_day'")]
+    assert len(models) > 80
+    for day in days:
+        alone.replace("settings", "select * replace (?::date as as_of) from input_settings", [day])
+        for model in set(models) - {"_days"}:
+            digest = "select count(*), sum(hash(one)) from ({}) as one"
+            among = batch.rows(digest.format(f"select * exclude (_day) from {model} where _day = '{day}'"))
+            assert among == alone.rows(digest.format(f"from {alone.build(model)}")), (model, day)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "with today as (from {horizon}) select date from {calendar} where date in (select as_of from today)",
+        "select date from {calendar} as days semi join {horizon} as today on days.date = today.as_of",
+    ],
+)
+def test_sql_that_duckdb_cannot_batch_is_run_day_by_day(demo, query):
+    batch, days = Batch((demo[1] / "tailhouse.duckdb").resolve()), [date(2025, 6, 2), date(2025, 6, 3)]
+    batch.as_of(days)
+    assert sorted(batch.rows(batch.each_day(query))) == [(day, day) for day in days]
+
+
+def test_a_backtest_whose_batches_go_wrong_is_refused(world, tmp_path, monkeypatch):
+    monkeypatch.setitem(ON_EACH_DAY, "stg_prices", "select _day, whole.* from whole_stg_prices as whole, _days")
+    with pytest.raises(BuildError, match="among other days"):
+        backtest(world[0], tmp_path, Span(FIRST, DAYS[-6], constant_dollars=False, sized_on=AS_OF))
 
 
 def test_the_models_that_are_skipped_would_be_empty(demo):

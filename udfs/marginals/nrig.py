@@ -8,13 +8,19 @@ import math
 import numpy as np
 from scipy import optimize, special
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import Floats, kernel
+from tailhouse.udfs.elementary import log
 from tailhouse.udfs.marginals.quantile_table import QuantileTable, look_up, tabulate
 
 _KNOTS = 513
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 # The table reaches out to where the density has fallen by about exp(-_REACH).
 _REACH = 60.0
+# ln(K0(r) exp(r) sqrt(r)) is smooth in ln r, and this Chebyshev series gives it to 1e-10 within +-_LOG_RADIUS.
+_LOG_RADIUS = 12.0
+_BESSEL_SERIES = np.polynomial.chebyshev.chebinterpolate(
+    lambda place: np.log(special.k0e(np.exp(_LOG_RADIUS * place))) + _LOG_RADIUS * place / 2, 80
+)
 
 
 def _parameters(shape: float, skew: float) -> tuple[float, float, float, float]:
@@ -31,10 +37,34 @@ def log_density(x: Floats, shape: float, skew: float = 0.0) -> Floats:
     return np.log(bessel * gamma / np.pi) + shape - radius + skew * alpha * (x - mu)
 
 
+def _log_likelihood(x: Floats, shape: float) -> float:
+    """The sum of `log_density` without skew, which a fit asks for a dozen times."""
+    bessel = _sum_log_bessel(x, shape, _BESSEL_SERIES)
+    return len(x) * (math.log(math.sqrt(1 + shape) / math.pi) + shape) + bessel
+
+
+@kernel
+def _sum_log_bessel(x: Floats, shape: float, series: Floats) -> float:
+    """The sum of ln K0(r) at r = sqrt(z^2 + (1 + z) x^2), by Clenshaw's recurrence over all points at once."""
+    count, total = len(x), 0.0
+    rest, places, ahead, behind = np.empty(count), np.empty(count), np.zeros(count), np.zeros(count)
+    for n in range(count):
+        radius = math.sqrt(shape * shape + (1 + shape) * x[n] * x[n])
+        log_radius = log(radius)
+        rest[n], places[n] = -radius - log_radius / 2, min(max(log_radius / _LOG_RADIUS, -1.0), 1.0)
+    for k in range(len(series) - 1, 0, -1):
+        coefficient = series[k]
+        for n in range(count):
+            ahead[n], behind[n] = coefficient + 2 * places[n] * ahead[n] - behind[n], ahead[n]
+    for n in range(count):
+        total += rest[n] + series[0] + places[n] * ahead[n] - behind[n]
+    return total
+
+
 def fit_shape(residuals: Floats, least: float, most: float) -> float:
     """The maximum-likelihood shape of a symmetric NRIG, within its bounds."""
     found = optimize.minimize_scalar(
-        lambda log_shape: -log_density(residuals, math.exp(log_shape)).sum(),
+        lambda log_shape: -_log_likelihood(residuals, math.exp(log_shape)),
         bounds=(math.log(least), math.log(most)),
         method="bounded",
         options={"xatol": 1e-4},

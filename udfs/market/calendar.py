@@ -10,7 +10,7 @@ def business_days(first: date, last: date) -> list[date]:
     return days[bisect_left(days, first) : bisect_right(days, last)]
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _decades(first: int, last: int) -> list[date]:
     """Whole decades, so that a backtest's days share one calendar."""
     # Imported here because it is slow to load and few models need it.

@@ -7,14 +7,12 @@ marginals as (select * from {{ ref('marginals') }}),
 
 correlations as (select * from {{ ref('factor_correlations') }}),
 
-options as (select * from {{ ref('quoted_options') }}),
-
 settings as (select * from {{ ref('settings') }}),
 
 stocks as (
     select
         greatest(marginals.forecast_variance, marginals.sample_variance) as variance,
-        securities.symbol in (select options.underlying from options) as has_options,
+        securities.symbol in (select options.underlying from {{ ref('quoted_options') }} as options) as has_options,
         if(correlations.is_in_copula and correlations.market_correlation > 0, correlations.market_correlation, null)
             as correlation
     from securities cross join settings

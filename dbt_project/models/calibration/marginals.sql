@@ -8,10 +8,13 @@ controls as (select * from {{ ref('stg_parameter_controls') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
+-- Lists of plain numbers, put in order afterwards, are much quicker than a sorted list of structs.
 whole as (
     select
         returns.factor,
-        list_sort(list(struct_pack(returns.date, returns.age, returns.gap, returns.daily_return))) as days
+        list(returns.age) as ages,
+        list(returns.gap) as gaps,
+        list(returns.daily_return) as daily_returns
     from returns inner join factors on returns.factor = factors.factor and returns.age >= factors.first_age
     group by all
 ),
@@ -19,11 +22,11 @@ whole as (
 series as (
     select
         whole.factor,
-        whole.days[greatest(len(whole.days) - settings.calibration_days + 1, 1):] as latest,
+        list_reverse(list_grade_up(whole.ages)[:settings.calibration_days]) as latest,
         len(latest) as observations,
-        list_transform(latest, lambda day: day.daily_return) as daily_returns,
-        list_transform(latest, lambda day: day.age) as ages,
-        list_transform(latest, lambda day: day.gap) as gaps
+        list_select(whole.daily_returns, latest) as daily_returns,
+        list_select(whole.ages, latest) as ages,
+        list_select(whole.gaps, latest) as gaps
     from whole cross join settings
 ),
 

@@ -1,12 +1,10 @@
 -- One row per equity factor, where scale factors apply: its index's volatility since 1957 over that in the calibration
 -- window, and at least 1. Products on RUT, DJI, NDX and OEX use their own index, and the rest SPX.
-with settings as (select * from {{ ref('settings') }}),
-
-prices as (
+with prices as (
     select * from {{ ref('stg_prices') }}
     where
         symbol in ('SPX', 'RUT', 'DJI', 'NDX', 'OEX') and close is not null and date >= '1957-01-01'
-        and (select scale_factors from settings)
+        and (select scale_factors from {{ ref('settings') }})
 ),
 
 marginals as (select * from {{ ref('marginals') }} where is_long_enough),

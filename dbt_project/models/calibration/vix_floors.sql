@@ -13,7 +13,7 @@ select
     min(vix.sample_variance) * {{ fixed_sum('own.daily_return ** 2') }} / {{ fixed_sum('spot.daily_return ** 2') }}
         as variance
 from returns as own cross join vix cross join settings
-semi join factors on own.factor = factors.factor
+inner join factors on own.factor = factors.factor
 inner join returns as spot on spot.factor = 'VIX' and own.date = spot.date
 where own.age < settings.copula_days
 group by all

@@ -6,7 +6,8 @@ with factors as (select * from {{ ref('factors') }}),
 holidays as (select age from {{ ref('calendar') }} where is_bond_holiday and age >= 0),
 
 curve_days as (
-    select factor, age from {{ ref('curve_steps') }} where gap = 2 and age + 1 in (select holidays.age from holidays)
+    select steps.factor, steps.age
+    from {{ ref('curve_steps') }} as steps inner join holidays on steps.gap = 2 and steps.age + 1 = holidays.age
     union
     select factors.factor, holidays.age from factors inner join holidays on factors.kind = 'rate'
     except

@@ -1,7 +1,7 @@
 -- One row: how many days the copula spans, and how many of them a factor may miss. Where no series is long
 -- enough, the window shrinks to the longest one.
 with returns as (
-    select * from {{ ref('returns') }} anti join {{ curve_factors() }} as names using (factor)
+    select * from {{ ref('returns') }} where factor not in (select names.factor from {{ curve_factors() }} as names)
 ),
 
 settings as (select * from {{ ref('settings') }}),

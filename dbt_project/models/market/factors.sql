@@ -1,9 +1,7 @@
 -- One row per risk factor: a security, its overnight return, a synthetic future, a pivot or a factor of the Treasury
 -- curve, with the law of its shocks. Synthetic futures on VIX are skewed. The curve's factors exist even without a
 -- history, so that rate risk is never zero.
-with products as (select * from {{ ref('futures_products') }}),
-
-calendar as (select * from {{ ref('calendar') }}),
+with calendar as (select * from {{ ref('calendar') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
@@ -20,7 +18,7 @@ factors as (
     select
         *,
         'future' as kind,
-        product in (select products.product from products where products.underlying = 'VIX') as is_on_vix
+        product in (select product from {{ ref('futures_products') }} where underlying = 'VIX') as is_on_vix
     from {{ ref('synthetic_series') }}
     union all by name
     select factor, 'pivot' as kind, min(age) as price_age from {{ ref('pivot_history') }} group by all

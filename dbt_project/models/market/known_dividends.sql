@@ -16,9 +16,9 @@ inferred as (
         steps.date as ex_date,
         steps.previous_close * (1 - 1 / steps.adjustment_step) as amount,
         amount as least_amount
-    from steps anti join recorded on steps.symbol = recorded.symbol
+    from steps left join (select distinct symbol from recorded) as payers on steps.symbol = payers.symbol
     -- A step of a fifth or more is a split.
-    where amount > greatest(0.015, 1e-4 * steps.close) and steps.adjustment_step < 1.2
+    where payers.symbol is null and amount > greatest(0.015, 1e-4 * steps.close) and steps.adjustment_step < 1.2
 ),
 
 dividends as (

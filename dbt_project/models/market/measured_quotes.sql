@@ -1,9 +1,7 @@
 -- One row per series and past or present day on which its quote is needed: on liquidity days, and on every day
 -- where the underlying has enough of them for pivots. Today's curve discounts every day's quotes, which is near
 -- enough. Spreads are in volatility points, and traded vega in dollars a point.
-with days as (select * from {{ ref('liquidity_days') }}),
-
-quotes as (select * from {{ ref('stg_option_quotes') }}),
+with quotes as (select * from {{ ref('stg_option_quotes') }}),
 
 securities as (select * from {{ ref('securities') }}),
 
@@ -24,7 +22,7 @@ options as (
 ),
 
 with_history as (
-    select options.underlying
+    select options.underlying, true as has_history
     from options cross join settings
     inner join securities on options.underlying = securities.symbol
     where {{ may_have_pivots('securities.index') }}
@@ -41,10 +39,8 @@ chains as (
         list_sort(list(struct_pack(
             symbol := symbol, units_traded := volume * units, quote := {{ quote_struct('options', 'true') }}
         ))) as series
-    from options
-    where
-        date in (select days.date from days)
-        or underlying in (select with_history.underlying from with_history)
+    from options left join with_history using (underlying)
+    where has_history or date in (select days.date from {{ ref('liquidity_days') }} as days)
     group by all
 ),
 

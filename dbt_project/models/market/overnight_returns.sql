@@ -16,7 +16,7 @@ days as (
         returns.log_return - session as overnight
     from returns
     inner join prices on returns.factor = prices.symbol and returns.date = prices.date
-    semi join securities on returns.factor = securities.symbol
+    inner join securities on returns.factor = securities.symbol
 ),
 
 real_opens as (
@@ -30,4 +30,4 @@ real_opens as (
 )
 
 select days.factor || ':OVERNIGHT' as factor, days.factor as symbol, days.date, days.age, days.overnight
-from days semi join real_opens on days.factor = real_opens.factor
+from days inner join real_opens on days.factor = real_opens.factor

@@ -34,7 +34,7 @@ weighted as (
             - 0.5 * (ln({{ years('quotes.days') }} / pivots.years) / settings.pivot_tenor_width) ** 2
         ) as weight
     from quotes cross join pivots cross join settings
-    semi join securities on quotes.underlying = securities.symbol
+    inner join securities on quotes.underlying = securities.symbol
 ),
 
 candidates as (
@@ -55,7 +55,7 @@ candidates as (
 sources as (
     select candidates.underlying, candidates.source
     from candidates cross join settings
-    semi join securities on candidates.underlying = securities.symbol
+    inner join securities on candidates.underlying = securities.symbol
     group by candidates.underlying, candidates.source
     having count(distinct candidates.date) > min(settings.min_returns)
     qualify row_number() over (

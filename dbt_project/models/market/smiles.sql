@@ -14,7 +14,8 @@ current_vols as (
         {{ years(after_tenor('settings.as_of', 'vols.tenor') ~ ' - settings.as_of') }} as years
     from vols cross join settings
     inner join calendar on vols.date = calendar.date and calendar.age < settings.stale_days
-    anti join expiries on vols.symbol = expiries.underlying
+    left join (select distinct underlying from expiries) as quoted on vols.symbol = quoted.underlying
+    where quoted.underlying is null
     qualify vols.date = max(vols.date) over (partition by vols.symbol, vols.tenor)
 ),
 

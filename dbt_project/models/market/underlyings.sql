@@ -13,7 +13,8 @@ select
     securities.symbol as factor,
     coalesce(securities.index, securities.symbol) as sub_portfolio,
     securities.kind = 'stock' as is_single_stock
-from securities anti join futures on securities.symbol = futures.symbol
+from securities left join futures on securities.symbol = futures.symbol
+where futures.symbol is null
 union all by name
 select
     futures.* exclude (root, underlying, product, is_current),

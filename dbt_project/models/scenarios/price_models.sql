@@ -30,9 +30,8 @@ nights as (
 overnight as (
     select symbol, marginal from nights
     union all
-    select index, arg_min(marginal, (symbol <> 'SPY', symbol)) as marginal
-    from nights
-    where index in (select factors.factor from factors where factors.kind = 'index')
+    select nights.index, arg_min(nights.marginal, (nights.symbol <> 'SPY', nights.symbol)) as marginal
+    from nights inner join factors on nights.index = factors.factor and factors.kind = 'index'
     group by all
 ),
 

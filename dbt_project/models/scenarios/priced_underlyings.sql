@@ -3,7 +3,7 @@
 with variance_futures as (select * from {{ ref('variance_futures') }}),
 
 underlyings as (
-    select * from {{ ref('underlyings') }} anti join variance_futures using (symbol)
+    select * from {{ ref('underlyings') }} where symbol not in (select symbol from {{ ref('variance_futures') }})
     union all by name
     select
         * exclude (points, surface, realized, remainder),

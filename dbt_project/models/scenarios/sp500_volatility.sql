@@ -38,7 +38,7 @@ vvix as (
         list_avg(list(steps.close order by steps.age) filter (steps.age < settings.vvix_days)) / 100 as recent,
         list_avg(list(steps.close order by steps.age)) / 100 as long_run
     from steps cross join settings
-    semi join priced on steps.symbol = priced.symbol
+    inner join priced on steps.symbol = priced.symbol
     where steps.symbol = 'VVIX' and steps.age < settings.calibration_days
 ),
 

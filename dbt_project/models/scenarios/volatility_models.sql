@@ -7,8 +7,6 @@ underlyings as (select * from {{ ref('priced_underlyings') }}),
 
 factors as (select * from {{ ref('factor_models') }}),
 
-pivots as (select * from {{ ref('pivot_models') }}),
-
 classes as (select * from {{ ref('volatility_classes') }}),
 
 curves as (select * from {{ ref('atm_curves') }}),
@@ -21,7 +19,8 @@ classed as (
     select
         surfaces.underlying,
         case
-            when surfaces.underlying in (select pivots.underlying from pivots) then 'pivots'
+            when surfaces.underlying in (select pivots.underlying from {{ ref('pivot_models') }} as pivots)
+                then 'pivots'
             when surfaces.is_sp500 then 'sp500'
             else 'short_history'
         end as volatility_model,

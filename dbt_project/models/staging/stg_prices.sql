@@ -30,9 +30,9 @@ merged as (
 
 sound as (
     select merged.symbol, merged.date, merged.adjustment
-    from merged anti join edits on merged.symbol = edits.symbol and merged.date = edits.date
+    from merged left join edits on merged.symbol = edits.symbol and merged.date = edits.date
     where
-        merged.symbol in (select edited.symbol from edits as edited)
+        edits.symbol is null and merged.symbol in (select edited.symbol from {{ ref('stg_price_edits') }} as edited)
         and {{ is_positive('merged.adjustment') }} and not merged.disagree
 ),
 

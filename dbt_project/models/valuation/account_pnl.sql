@@ -15,9 +15,11 @@ carried as (
 simulated as (
     select
         simulate_accounts(
-            (select count(*) from accounts), (select list(carried) from carried), tails, {{ every_book() }}
+            counted.accounts, gathered.every_carried, tails, {{ every_book() }}
         ) as results
     from tails
+    cross join (select count(*) as accounts from accounts) as counted
+    cross join (select list(carried) as every_carried from carried) as gathered
 ),
 
 results as (select unnest(results, recursive := true) from simulated),

@@ -7,4 +7,4 @@ contracts as (select * from {{ ref('held_contracts') }})
 select
     *,
     if(kind in ('option', 'treasury'), row_number() over (partition by underlying order by symbol), 0) as contract
-from contracts semi join simulated using (symbol)
+from contracts inner join simulated using (symbol)

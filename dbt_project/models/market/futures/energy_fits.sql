@@ -2,7 +2,9 @@
 -- factors. A product needs two contracts with a return on enough days, the latest among them; else it stays synthetic.
 with steps as (select * from {{ ref('synthetic_steps') }} where gap = 1 and least(settle, previous_settle) > 0),
 
-products as (select * from {{ ref('futures_products') }} where underlying in ('CL', 'BZ', 'NG', 'HO', 'RB')),
+products as (
+    select distinct product from {{ ref('futures_products') }} where underlying in ('CL', 'BZ', 'NG', 'HO', 'RB')
+),
 
 settings as (select * from {{ ref('settings') }}),
 
@@ -13,7 +15,7 @@ returns as (
         {{ years('steps.expiry - steps.date') }} as years,
         ln(steps.settle / steps.previous_settle) as log_return
     from steps inner join settings on settings.energy_futures_model = 'schwartz_smith'
-    semi join products on steps.product = products.product
+    inner join products on steps.product = products.product
     where steps.age < settings.calibration_days + 31
     qualify count(*) over (partition by steps.product, steps.age) > 1
 ),

@@ -19,7 +19,8 @@ select
         when products.underlying = 'VIX' and settings.vix_futures_model = 'synthetic' then 'synthetic'
         when products.model is not null then products.model
         when products.underlying = 'VIX' then 'volatility_index'
-        when products.underlying in (select roots.root from products as roots) then 'synthetic'
+        when products.underlying in (select root from {{ ref('stg_products') }} where kind = 'future')
+            then 'synthetic'
         when securities.symbol is not null then 'generic'
         else 'synthetic'
     end as model,

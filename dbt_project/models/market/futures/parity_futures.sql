@@ -11,8 +11,10 @@ options as (
     select terms.*, quotes.bid, quotes.ask
     from terms
     inner join quotes on terms.symbol = quotes.symbol
-    anti join futures on terms.underlying = futures.symbol
-    where terms.is_on_future and terms.expiry_day <> 0 and not quotes.is_conflict and quotes.bid <= quotes.ask
+    left join futures on terms.underlying = futures.symbol
+    where
+        futures.symbol is null and terms.is_on_future and terms.expiry_day <> 0
+        and not quotes.is_conflict and quotes.bid <= quotes.ask
 ),
 
 chains as (

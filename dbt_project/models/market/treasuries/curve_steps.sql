@@ -2,7 +2,7 @@
 -- otherwise whichever has more. A change in the tenors quoted moves the fit, so no difference spans one.
 with settings as (select * from {{ ref('settings') }}),
 
-fits as (select * from {{ ref('curve_fits') }} where age <= (select {{ curve_days() }} from settings)),
+fits as (select fits.* from {{ ref('curve_fits') }} as fits inner join settings on fits.age <= {{ curve_days() }}),
 
 chosen as (
     select fits.source
