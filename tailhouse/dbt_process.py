@@ -18,7 +18,6 @@ from pathlib import Path
 
 from tailhouse.build import PROJECT
 from tailhouse.expectations import worker
-from tailhouse.udfs.parallel import thread_count
 
 _PARSED = Path("target", "partial_parse.msgpack")
 
@@ -53,7 +52,7 @@ def main(select: list[str]) -> bool:
 
     gc.freeze()
     gc.enable()
-    options += ["--select", *select, "--indirect-selection", "empty", "--fail-fast", "--threads", str(thread_count())]
+    options += ["--select", *select, "--indirect-selection", "empty", "--fail-fast"]
     with connected(json.loads(orders.get())):
         success: bool = dbtRunner(manifest=parsed.result).invoke(["build", *options]).success
     plugin.checkpoint()

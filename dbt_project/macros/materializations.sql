@@ -22,9 +22,14 @@
     {{ return({'relations': [relation]}) }}
 {% endmaterialization %}
 
+{#
+    A model tagged `kernels` spends its time in UDFs, which have threads of their own. DuckDB gets just one for it:
+    otherwise its Python client waits for the others by spinning, on a core and on the interpreter's lock.
+#}
 {% macro replace_relation(relation) %}
-    {% set existing = load_cached_relation(relation) %}
+    {% set existing, is_alone = load_cached_relation(relation), 'kernels' in model.tags %}
     {% for hook in pre_hooks %}{{ render(hook.sql) }};{% endfor %}
+    {% if is_alone %}set variable threads = current_setting('threads'); set threads = 1;{% endif %}
     {% if existing %}drop {{ existing.type }} {{ existing }};{% endif %}
     {% if not config.get('contract').enforced %}
         create {{ relation.type }} {{ relation }} as ({{ compiled_code }}
@@ -34,5 +39,6 @@
     {% else %}
         {{ create_table_as(false, relation, compiled_code) }}
     {% endif %}
+    {% if is_alone %}set threads = getvariable('threads');{% endif %}
     {% for hook in post_hooks %}{{ render(hook.sql) }};{% endfor %}
 {% endmacro %}

@@ -1,5 +1,7 @@
 -- One row per risk factor whose returns vary: GARCH and the shape of its shocks, fitted on its latest returns and
 -- then bounded by parameter_controls. `ages` and `gaps` go with `residuals`, oldest first.
+{{ config(tags=['kernels']) }}
+
 with returns as (select * from {{ ref('returns') }}),
 
 factors as (select * from {{ ref('factors') }}),

@@ -1,5 +1,7 @@
 -- One row per portfolio: a generalized Pareto tail fitted to its worst losses, as excesses over the next
 -- worst, and the shortfall of that tail.
+{{ config(tags=['kernels']) }}
+
 with cases as (select * from {{ ref('stress_cases') }} where name = 'historical'),
 
 tails as (select * from {{ ref('tail_sizes') }}),

@@ -1,6 +1,8 @@
 -- One row per series and past or present day on which its quote is needed: on liquidity days, and on every day
 -- where the underlying has enough of them for pivots. Today's curve discounts every day's quotes, which is near
 -- enough. Spreads are in volatility points, and traded vega in dollars a point.
+{{ config(tags=['kernels']) }}
+
 with quotes as (select * from {{ ref('stg_option_quotes') }}),
 
 securities as (select * from {{ ref('securities') }}),

@@ -1,6 +1,8 @@
 -- One row per underlying: the spot at which its options are priced. Options can trade later than their
 -- underlying, or be captured earlier, so the nearest expiry's parity gives it, if the close or the next expiry
 -- bears it out. Failing that it is the close.
+{{ config(tags=['kernels']) }}
+
 with underlyings as (select * from {{ ref('underlyings') }}),
 
 expiries as (select * from {{ ref('quoted_expiries') }}),

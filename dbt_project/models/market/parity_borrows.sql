@@ -1,5 +1,7 @@
 -- One row per root and live expiry with quotes. The borrow rate carries the spot, less dividends, to the
 -- forward that parity implies. It is NULL where no strike is bid on both sides.
+{{ config(tags=['kernels']) }}
+
 with expiries as (select * from {{ ref('quoted_expiries') }}),
 
 spots as (select * from {{ ref('option_spots') }}),

@@ -1,5 +1,7 @@
 -- One row per root and live expiry with quotes, which keeps AM and PM settlement apart. Quotes are per unit of
 -- the underlying. The rate is the curve's, unless European pairs break parity at it.
+{{ config(tags=['kernels']) }}
+
 with options as (select * from {{ ref('quoted_options') }}),
 
 settings as (select * from {{ ref('settings') }}),

@@ -1,5 +1,7 @@
 -- One row per root and live expiry with quotes: its arbitrage-free smile and the price of each series.
 -- They are NULL where no quote is bid above its intrinsic value.
+{{ config(tags=['kernels']) }}
+
 with quoted as (select * from {{ ref('quoted_expiries') }}),
 
 borrows as (select * from {{ ref('parity_borrows') }}),

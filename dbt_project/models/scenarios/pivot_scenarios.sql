@@ -1,4 +1,6 @@
 -- One row per underlying and pivot in use: its volatility at the horizon over today's, in each scenario.
+{{ config(tags=['kernels']) }}
+
 with models as (select * from {{ ref('pivot_models') }}),
 
 settings as (select * from {{ ref('settings') }})

@@ -1,5 +1,7 @@
 -- One row per held underlying: its open and close on both days, each a list with one price per scenario.
 -- A volatility or variance future is simulated at the horizon alone, and has that price at all four.
+{{ config(tags=['kernels']) }}
+
 with models as (select * from {{ ref('price_models') }}),
 
 futures as (select * from {{ ref('surface_future_models') }}),

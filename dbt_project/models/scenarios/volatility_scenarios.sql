@@ -1,5 +1,7 @@
 -- One row per underlying of a held option without pivots: the shock to log volatility, the one-month at-the-money
 -- volatility that it gives, and the skew shock, each a list with one value per scenario.
+{{ config(tags=['kernels']) }}
+
 with models as (select * from {{ ref('volatility_models') }} where volatility_model <> 'pivots'),
 
 horizon as (select * from {{ ref('horizon') }}),

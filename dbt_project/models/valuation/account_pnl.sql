@@ -1,6 +1,8 @@
 -- One row per account: its profit and loss in every scenario, or the reason that it is incomplete.
 -- Each underlying's contracts are repriced once, and added into the accounts in a fixed order. The same pass keeps
 -- the worst scenarios of each stress case, and a second those left by each withdrawal of collateral.
+{{ config(tags=['kernels']) }}
+
 with accounts as (select * from {{ ref('held_accounts') }}),
 
 tails as (select * from {{ ref('tail_sizes') }}),

@@ -1,5 +1,7 @@
 -- One row per underlying that is simulated: what each holding loses in its account's tail, and what moved in each
 -- account's ten worst scenarios.
+{{ config(tags=['kernels']) }}
+
 with tails as (
     select list(scenarios order by number) as every_tail, least(max(len(scenarios)), 10) as shown
     from {{ ref('account_tails') }}

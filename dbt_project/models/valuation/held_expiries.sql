@@ -1,6 +1,8 @@
 -- One row per root and expiry that someone holds: its spot, rates, dividends and smile. They are its own where
 -- it is quoted, and otherwise read off the underlying's other expiries. One that settles today takes the close,
 -- or the open if it settled then.
+{{ config(tags=['kernels']) }}
+
 with contracts as (select * from {{ ref('held_contracts') }}),
 
 smoothed as (select * from {{ ref('smoothed_expiries') }}),

@@ -1,5 +1,7 @@
 -- One row per held vanilla option that can be valued: its volatility, price and Greeks per unit of the underlying.
 -- One that settles today is worth its intrinsic value, and has the delta of the shares that it leaves.
+{{ config(tags=['kernels']) }}
+
 with contracts as (
     select * from {{ ref('held_contracts') }} where kind = 'option' and not is_exotic and problem is null
 ),

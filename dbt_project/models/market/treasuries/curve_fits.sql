@@ -1,5 +1,7 @@
 -- One row per source and business day with enough instruments: the Nelson-Siegel fit to Treasury par yields, taken
 -- as bonds priced at par, or to bond prices. `errors` goes with `maturities`.
+{{ config(tags=['kernels']) }}
+
 with yields as (select * from {{ ref('stg_rates') }} where kind = 'treasury' and rate is not null),
 
 prices as (select * from {{ ref('treasury_prices') }} where price is not null),
