@@ -11,17 +11,22 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# mypy cannot follow setuptools' package-dir mapping, so it reads a tree of links laid out as installed.
+# mypy and import-linter cannot follow setuptools' package-dir mapping, so they read a tree of links laid out as installed.
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf $(TYPED) && mkdir -p $(TYPED)/tailhouse
 	ln -s "$(CURDIR)"/tailhouse/*.py $(foreach part,tailhouse/backtest tailhouse/report ingest expectations dbt_project udfs,"$(CURDIR)/$(part)") $(TYPED)/tailhouse/
 	cd $(TYPED) && ../$(BIN)/mypy --config-file ../pyproject.toml --cache-dir ../.mypy_cache tailhouse
+	cd $(TYPED) && ../$(BIN)/lint-imports --config ../pyproject.toml --no-cache
 	$(BIN)/sqlfluff lint --processes 2 dbt_project/models dbt_project/tests
 
 bench: $(READY)
 	$(BIN)/python benchmarks/kernels.py
+	$(BIN)/python benchmarks/small_book.py
+	$(BIN)/python benchmarks/desk.py
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/scaling.py clearing-house
 
 install: $(READY)
 

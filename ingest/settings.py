@@ -35,6 +35,7 @@ class Settings(BaseModel):
     scenarios: int = _setting(10_000, "Monte Carlo scenarios", ge=200, le=limits.SCENARIOS)
     seed: int = _setting(1, "Seed of every random draw", ge=0, lt=2**63)
     confidence: float = _setting(0.99, "Level of `var` and `es`", ge=0.9, lt=1)
+    stored_underlyings: int = _setting(1000, "Most underlyings in `scenario_prices`; it changes no margin", ge=0)
 
     date_order: Literal["auto", "dmy", "mdy"] = _setting("auto", "Of dates like 01/02/2024, if a file leaves it open")
     decimal_mark: Literal["auto", "point", "comma"] = _setting("auto", "Of numbers like 1.200, likewise")

@@ -21,12 +21,12 @@ PROJECT = Path(dbt_project.__file__).parent
 # The step under way, the steps done, and the steps in all.
 Progress = Callable[[str, int, int], None]
 DATA_DOCS, TIMINGS = "data_docs", "run_results.json"
-_EVERYTHING = ("resource_type:model", "resource_type:seed", "tag:production")
+EVERYTHING = ("resource_type:model", "resource_type:seed", "tag:production")
 
 
 @contextmanager
 def builder(
-    folder: Path, select: Sequence[str] = _EVERYTHING, data_docs: bool = False, scheduler: str | None = None
+    folder: Path, select: Sequence[str], data_docs: bool, scheduler: str | None
 ) -> Iterator[Callable[[Progress], None]]:
     """Start dbt, which gets ready while the block loads the folder's database. The block then calls for the build.
 
@@ -98,9 +98,3 @@ def _raise_gate_findings(folder: Path) -> None:
         return
     if fatal:
         raise InputError("\n".join(message for (message,) in fatal))
-
-
-def build(folder: Path, progress: Progress, select: Sequence[str] = _EVERYTHING, data_docs: bool = False) -> None:
-    """Build a database that is loaded already."""
-    with builder(folder, select, data_docs) as start:
-        start(progress)

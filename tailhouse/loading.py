@@ -1,10 +1,10 @@
-"""From an input folder to a built database, which a run and a backtest both start with."""
+"""From an input folder to a built database, which a run, a check and a backtest all start with."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tailhouse.build import Progress, builder
+from tailhouse.build import EVERYTHING, Progress, builder
 from tailhouse.store import DATABASE
 
 
@@ -16,10 +16,12 @@ def load_and_build(
     positions: Sequence[Path],
     progress: Progress,
     scheduler: str | None = None,
+    select: Sequence[str] = EVERYTHING,
+    data_docs: bool = False,
 ) -> Path:
     database = building.resolve() / DATABASE
     progress("reading the input", 0, 1)
-    with builder(building, scheduler=scheduler) as build:
+    with builder(building, select, data_docs, scheduler) as build:
         # Imported once dbt has been started, so that the two overlap.
         import duckdb
 

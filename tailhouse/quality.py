@@ -8,12 +8,12 @@ from typing import Any
 
 import duckdb
 
-from tailhouse.build import DATA_DOCS, Progress, build
+from tailhouse.build import DATA_DOCS, Progress
 from tailhouse.ingest.errors import InputError
-from tailhouse.ingest.folder import load_folder, new_run_id
+from tailhouse.ingest.provenance import new_run_id
+from tailhouse.loading import load_and_build
 from tailhouse.output import Format, allow_any_text, print_rows, printable
 from tailhouse.quality_report import render
-from tailhouse.store import DATABASE
 
 __all__ = ["DATA_DOCS", "REPORT", "check", "print_findings"]
 
@@ -43,12 +43,10 @@ def check(
         raise InputError(f"{out} is in use for something else, and nothing was written. Give another --out.")
     with tempfile.TemporaryDirectory() as scratch:
         building = Path(scratch)
-        progress("reading the input", 0, 1)
-        with duckdb.connect(building / DATABASE) as connection:
-            load_folder(connection, folder, new_run_id(), settings, positions)
-        progress("starting dbt", 0, 1)
-        build(building, progress, ["+input_findings"], data_docs=True)
-        with duckdb.connect(building / DATABASE, read_only=True) as connection:
+        database = load_and_build(
+            building, folder, new_run_id(), settings, positions, progress, select=["+input_findings"], data_docs=True
+        )
+        with duckdb.connect(database, read_only=True) as connection:
             query = f"select {', '.join(_COLUMNS)} from input_findings order by rank"
             findings: list[Finding] = connection.execute(query).to_arrow_table().to_pylist()
             page = render(connection, findings)

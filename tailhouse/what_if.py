@@ -12,7 +12,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from tailhouse.charges import SHOWN
-from tailhouse.ingest import symbols
+from tailhouse.ingest import limits, symbols
 from tailhouse.ingest.cells import Reading, SetAside
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.needs import find_needs, needed_subjects
@@ -89,8 +89,12 @@ def _read_positions(replay: Replay, files: Sequence[Path], account: str | None, 
     for row in reading.set_aside:
         warn(f"{row.source_file}, row {row.source_row} was set aside: {row.reason}")
     replay.replace("input_positions", "from memory.input.positions where account = coalesce(?, account)", [account])
-    if not replay.rows("from input_positions limit 1"):
+    ((accounts, scenarios),) = replay.rows(
+        "select count(distinct account), (select scenarios from tailhouse.settings) from input_positions"
+    )
+    if not accounts:
         raise InputError(f"The positions given have no account {account}. Check its name.")
+    limits.check_accounts(accounts, scenarios)
 
 
 def _refuse_bad_rows(replay: Replay) -> None:

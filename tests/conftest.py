@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from support.command import tailhouse
+from support.command import tailhouse, watched
 from support.market import Market
 from support.replay import Warehouse
 
@@ -28,7 +28,9 @@ def shared():
 def demo(tmp_path_factory):
     """The outcome of a real `tailhouse demo`, and its warehouse, whose path would trip Jinja, SQL and a shell."""
     warehouse = tmp_path_factory.mktemp("demo") / "wäre house's {{ 1 + }}"
-    outcome = tailhouse("demo", "--warehouse", warehouse, "--format", "json")
+    outcome = tailhouse(
+        "demo", "--warehouse", warehouse, "--format", "json", env=watched(warehouse.parent / "network.log")
+    )
     assert outcome.returncode == 0, outcome.stderr
     return outcome, warehouse
 

@@ -12,3 +12,8 @@
         ){{ ',' if loop.first }}
     {%- endfor %}
 {% endmacro %}
+
+{# The rows of a model whose underlyings have their scenarios kept. #}
+{% macro with_stored_scenarios(name) %}
+    select * from {{ ref(name) }} where underlying not in (select underlying from {{ ref('unstored_underlyings') }})
+{% endmacro %}

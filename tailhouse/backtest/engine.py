@@ -93,7 +93,7 @@ def add_backtest(database: Path, span: Span, progress: Progress) -> None:
         runner: DayRunner = runners.own
         return runner.run(days)
 
-    margins, marks = [], []
+    margins, marks = list[pa.Table](), list[pa.Table]()
     progress(str(batches[0].dates[0]), 0, len(batches))
     for n, parts in enumerate(ordered_map(run, batches)):
         progress(str(batches[n].dates[-1]), n + 1, len(batches))

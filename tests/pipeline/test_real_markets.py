@@ -48,6 +48,7 @@ def test_shortfalls_agree_with_the_independent_implementation(replay, shared, tm
     run, draws = replay(source, [tmp_path / "book.csv"]), []
     for seed in range(1, 13):
         draws.append(run.with_seed(seed).by("shortfalls", "account"))
+    assert len({draw["ONE_NAME"]["es"] for draw in draws}) == 12
     for account, (expected, within) in SHORTFALLS.items():
         assert np.mean([draw[account]["es"] for draw in draws]) == pytest.approx(expected, rel=within), account
 

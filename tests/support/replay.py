@@ -57,7 +57,7 @@ class Warehouse:
     def with_seed(self, seed):
         """Forget the profit and loss, so that it is drawn again from the same calibration."""
         self.connection.execute("update input.settings set seed = ?", [seed])
-        for name in self.built & {"account_pnl", "stress_cases", "shortfalls"}:
+        for name in self.built & {"settings", "world", "account_pnl", "stress_cases", "shortfalls"}:
             self.connection.execute(f"drop {self.nodes[name]['config']['materialized']} {name}")
             self.built.remove(name)
         return self

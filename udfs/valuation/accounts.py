@@ -79,7 +79,7 @@ def simulate_accounts(
     for old in carried:
         totals[old.number].sums += np.array([old.pnl, old.perfect, old.zero]) - totals[old.earlier].sums
     results = [
-        AccountPnl(n, *total.sums, total.stocks(), total.not_finite, total.cases(tails))
+        AccountPnl(n, total.sums[0], total.sums[1], total.sums[2], total.stocks(), total.not_finite, total.cases(tails))
         for n, total in enumerate(totals)
     ]
 

@@ -224,7 +224,8 @@ models:
 
   - name: scenario_prices
     description: >-
-      One row per held underlying and scenario: its four simulated prices.
+      One row per held underlying and scenario: its four simulated prices. Of more than `stored_underlyings`,
+      only that many are here: those with the most positions.
     data_tests:
       - grain: {arguments: {columns: [underlying, scenario]}}
     columns:

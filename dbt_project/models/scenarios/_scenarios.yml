@@ -6,6 +6,12 @@ models:
     data_tests:
       - grain: {arguments: {columns: [underlying]}}
 
+  - name: unstored_underlyings
+    description: >-
+      One row per held underlying whose scenarios are not kept, because there are more than `stored_underlyings`.
+    data_tests:
+      - grain: {arguments: {columns: [underlying]}}
+
   - name: price_scenarios
     description: >-
       One row per held underlying: its open and close on both days, each a list with one price per scenario.

@@ -2,9 +2,9 @@
 -- A volatility or variance future is simulated at the horizon alone, and has that price at all four.
 {{ config(tags=['kernels']) }}
 
-with models as (select * from {{ ref('price_models') }}),
+with models as ({{ with_stored_scenarios('price_models') }}),
 
-futures as (select * from {{ ref('surface_future_models') }}),
+futures as ({{ with_stored_scenarios('surface_future_models') }}),
 
 horizon as (select * from {{ ref('horizon') }}),
 

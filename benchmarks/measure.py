@@ -1,0 +1,97 @@
+"""What a command costs, with all the processes that it starts, and where a run's time goes."""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import psutil
+
+from tailhouse import store
+from tailhouse.build import TIMINGS
+
+HEADER = "| | Wall, s | CPU, s | Peak, GB |\n|---|--:|--:|--:|"
+
+
+@dataclass
+class Cost:
+    """Seconds, and the greatest sum of the processes' resident bytes."""
+
+    start: float
+    wall: float
+    cpu: float
+    memory: float
+
+    def row(self, name: str) -> str:
+        return f"| {name} | {self.wall:,.1f} | {self.cpu:,.1f} | {self.memory / 1e9:.2f} |"
+
+
+@dataclass
+class RunCost(Cost):
+    """`kernels` holds the seconds of each model that spends them in UDFs, and `stages` those of the whole run."""
+
+    stages: Counter[str]
+    kernels: Counter[str]
+
+
+def measure(program: str, *arguments: object, **options: object) -> Cost:
+    """The program is one of this environment's."""
+    before, start, peak = _children_cpu(), time.time(), 0
+    with tempfile.TemporaryFile("w+") as output:
+        command = [Path(sys.executable).parent / program, *map(str, arguments)]
+        process = psutil.Popen(command, stdout=output, stderr=output, **options)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(one.memory_info().rss for one in [process, *process.children(recursive=True)]))
+            time.sleep(0.05)
+        if process.returncode:
+            output.seek(0)
+            raise subprocess.SubprocessError(output.read()[-4000:])
+    return Cost(start, time.time() - start, _children_cpu() - before, peak)
+
+
+def measure_run(warehouse: Path, *arguments: object, **options: object) -> RunCost:
+    cost = measure("tailhouse", *arguments, "--warehouse", warehouse, **options)
+    folder = store.find_run(warehouse, None).parent
+    nodes = json.loads((folder / "manifest.json").read_text())["nodes"]
+    results = json.loads((folder / TIMINGS).read_text())["results"]
+    moments = [
+        datetime.fromisoformat(step[end]).timestamp()
+        for result in results
+        for step in result["timing"]
+        for end in ("started_at", "completed_at")
+    ]
+    stages, kernels = Counter({"reading, and starting dbt": min(moments) - cost.start}), Counter[str]()
+    for result in results:
+        node = nodes[result["unique_id"]]
+        if "kernels" in node["tags"]:
+            kernels[node["name"]] = result["execution_time"]
+        stage = node["fqn"][1] if node["resource_type"] == "model" else "seeds and tests"
+        stages[stage] += result["execution_time"]
+    stages["dbt, between models"] = max(moments) - cost.start - stages.total()
+    stages["report, and publishing"] = cost.wall - stages.total()
+    return RunCost(**vars(cost), stages=stages, kernels=kernels)
+
+
+def profile(**runs: RunCost) -> str:
+    """The stages of the runs side by side, and then the slowest of the models within them."""
+    first = next(iter(runs.values()))
+    lines = ["| Seconds | " + " | ".join(name.replace("_", " ") for name in runs) + " |", "|---|" + "--:|" * len(runs)]
+    rows = [(stage, [run.stages[stage] for run in runs.values()]) for stage in first.stages]
+    rows += [
+        (f"of which `{name}`", [run.kernels[name] for run in runs.values()]) for name, _ in first.kernels.most_common(6)
+    ]
+    rows.append(("of which all models of kernels", [run.kernels.total() for run in runs.values()]))
+    return "\n".join(lines + [f"| {name} | " + " | ".join(f"{s:,.1f}" for s in times) + " |" for name, times in rows])
+
+
+def _children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
