@@ -68,7 +68,7 @@ def main() -> None:
         pd.DataFrame(rows, columns=["account", "symbol", "quantity"]).to_csv(folder / "positions.csv", index=False)
         span = Span(chosen.first, chosen.last, chosen.every)
         database = backtest(
-            folder, span, chosen.warehouse, {}, (), lambda step, n, _: n % 250 or print(step, flush=True)
+            folder, span, chosen.warehouse, {}, (), lambda step, n, _: n % 10 or print(step, flush=True)
         )
     duckdb.connect(database, read_only=True).sql(POOLED).show(max_width=140, max_rows=50)
 

@@ -87,7 +87,11 @@ def _row_times(start: int, row: Floats, x: Floats) -> float:
     return product
 
 
+@kernel
 def curvature_rows(places: Floats) -> Floats:
     """Row i gives the change of slope at places[i + 1]."""
-    inverse = 1 / np.diff(places)
-    return np.column_stack([inverse[:-1], -inverse[:-1] - inverse[1:], inverse[1:]])
+    rows = np.empty((len(places) - 2, 3))
+    for i in range(len(rows)):
+        rows[i, 0], rows[i, 2] = 1 / (places[i + 1] - places[i]), 1 / (places[i + 2] - places[i + 1])
+        rows[i, 1] = -rows[i, 0] - rows[i, 2]
+    return rows

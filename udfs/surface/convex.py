@@ -3,6 +3,8 @@
 The unknowns are undiscounted time values. A call and a put of one strike share theirs, so parity holds.
 """
 
+import math
+
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats, Ints, kernel
@@ -15,7 +17,10 @@ _NEGLIGIBLE = 1e-7
 
 
 def arbitrage_free(forward: float, strikes: Floats, target: Floats, low: Floats, high: Floats) -> Floats:
-    """Time values whose call prices fall and are convex in strike. `high` is infinite where there is no quote."""
+    """Time values whose call prices fall and are convex in strike.
+
+    `low` is at least zero, and `high` is infinite where there is no quote.
+    """
     matters = np.flatnonzero((target > _NEGLIGIBLE * forward) | (low > 0))
     money = int(np.searchsorted(strikes, forward))
     first, last = max(matters.min(initial=money - 2), 0), matters.max(initial=money + 1) + 1
@@ -29,40 +34,45 @@ def arbitrage_free(forward: float, strikes: Floats, target: Floats, low: Floats,
 
 
 def _project(forward: float, strikes: Floats, target: Floats, low: Floats, high: Floats) -> Floats:
-    size = len(strikes)
-    spread = np.where(np.isfinite(high), high - np.maximum(low, 0), np.inf)
-    scale = np.maximum(np.minimum(spread, np.maximum(target, low)) / 2, 0.01 * _NEGLIGIBLE * forward)
-    inset = np.where(np.isfinite(spread), 0.01 * spread, 0.0)
-
-    # Convexity at each inner strike; a put at the first that is convex down to strike zero; a call at the
-    # last that still falls. Together with positive ends these imply every other bound.
-    ends = np.array([[-1 / strikes[0], 1 / strikes[1], 0], [0, 1, -1]])
-    shape = np.vstack([banded.curvature_rows(strikes), ends])
-    shape_starts = np.concatenate([np.arange(size - 2), [0, size - 3]])
-    payoffs = np.maximum(forward - strikes, 0)[_touched(shape_starts)]
-    shape_least = -np.sum(shape * payoffs, axis=1)
-    shape_least[-2] = 0.0
-
-    floors = np.where(low > 0, low + inset, 1e-3 * np.minimum(target, high))
-    bounded = np.concatenate([np.arange(size), np.flatnonzero(np.isfinite(high))])
-    bound_starts = np.minimum(bounded, size - 3)
-    bounds = np.eye(3)[bounded - bound_starts]
-    bounds[size:] *= -1
-
-    starts, rows = np.concatenate([shape_starts, bound_starts]), np.vstack([shape, bounds])
-    least = np.concatenate([shape_least, floors, (inset - high)[bounded[size:]]])
-    least -= np.sum(rows * target[_touched(starts)], axis=1)
+    scale = np.maximum(np.minimum(high - low, np.maximum(target, low)) / 2, 0.01 * _NEGLIGIBLE * forward)
+    starts, rows, least = _limits(forward, strikes, target, low, high)
+    least -= np.sum(rows * target[touched := starts[:, None] + np.arange(3)], axis=1)
     if least.max() <= 0:
         return target
-    rows *= scale[_touched(starts)]
+    rows *= scale[touched]
     norms = np.linalg.norm(rows, axis=1)
-    prices = np.where(np.arange(len(least)) < size, _ARBITRAGE_PRICE, _QUOTE_PRICE)
-    moves = banded.least_change(size, starts, rows / norms[:, None], least / norms, prices)
+    prices = np.where(np.arange(len(least)) < len(strikes), _ARBITRAGE_PRICE, _QUOTE_PRICE)
+    moves = banded.least_change(len(strikes), starts, rows / norms[:, None], least / norms, prices)
     return np.maximum(target + scale * moves, 1e-6 * np.minimum(target, high))
 
 
-def _touched(starts: Ints) -> Ints:
-    return starts[:, None] + np.arange(3)
+@kernel
+def _limits(forward: float, strikes: Floats, target: Floats, low: Floats, high: Floats) -> tuple[Ints, Floats, Floats]:
+    """Banded rows, and the least that each may come to: first those on the shape, then the floors and the caps.
+
+    The shape is convexity at each inner strike; a put at the first that is convex down to strike zero; and a call at
+    the last that still falls. Together with positive ends these imply every other bound.
+    """
+    size, curvature = len(strikes), banded.curvature_rows(strikes)
+    starts, rows, least = np.zeros(3 * size, np.int64), np.zeros((3 * size, 3)), np.zeros(3 * size)
+    for n in range(size - 2):
+        starts[n] = n
+        for a in range(3):
+            rows[n, a] = curvature[n, a]
+            least[n] -= rows[n, a] * max(forward - strikes[n + a], 0.0)
+    rows[size - 2, 0], rows[size - 2, 1] = -1 / strikes[0], 1 / strikes[1]
+    starts[size - 1], rows[size - 1, 1], rows[size - 1, 2] = size - 3, 1.0, -1.0
+    least[size - 1] = max(forward - strikes[-1], 0.0) - max(forward - strikes[-2], 0.0)
+
+    count = 2 * size
+    for i in range(size):
+        start, inset = min(i, size - 3), 0.01 * (high[i] - low[i]) if high[i] < np.inf else 0.0
+        starts[size + i], rows[size + i, i - start] = start, 1.0
+        least[size + i] = low[i] + inset if low[i] > 0 else 1e-3 * min(target[i], high[i])
+        if high[i] < np.inf:
+            starts[count], rows[count, i - start], least[count] = start, -1.0, inset - high[i]
+            count += 1
+    return starts[:count], rows[:count], least[:count]
 
 
 @kernel
@@ -89,6 +99,6 @@ def _lower_hull(forward: float, strikes: Floats, values: Floats) -> Floats:
 
 def _power_tail(strikes: Floats, knots: Floats, values: Floats) -> Floats:
     """The power of the strike that passes through the outermost two knots, outer first. It is convex."""
-    ratio = np.clip(values[0] / max(values[1], 1e-300), 1e-300, 1.0)
-    tail: Floats = values[0] * ratio ** (np.log(strikes / knots[0]) / np.log(knots[0] / knots[1]))
+    ratio = min(max(values[0] / max(values[1], 1e-300), 1e-300), 1.0)
+    tail: Floats = values[0] * ratio ** (np.log(strikes / knots[0]) / math.log(knots[0] / knots[1]))
     return tail

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import Floats, kernel
 from tailhouse.udfs.pricing.black import implied_deviations
 from tailhouse.udfs.pricing.expiry import Expiry, escrow
 from tailhouse.udfs.surface.quotes import Quotes
@@ -65,8 +66,8 @@ def _solve(quotes: Quotes, expiry: Expiry, known_spot: float, count: int) -> tup
             expiry = expiry._replace(borrow=expiry.borrow + math.log(expiry.forward(spot) / forward) / expiry.years)
         if remaining:
             middle = sum(pairs.time_value_bounds(premium, expiry, forward)) / 2
-            shared = np.minimum(*np.split(middle, 2))
-            deviations = implied_deviations(forward, pairs.strike, np.tile(shared, 2))
+            shared = middle.reshape(2, -1).min(axis=0)
+            deviations = implied_deviations(forward, pairs.strike, np.concatenate([shared, shared]))
             premium = pairs.values(np.fmax(deviations / math.sqrt(expiry.years), 0.01), expiry, spot)[1]
     return spot, expiry.borrow
 
@@ -83,18 +84,32 @@ def _nearest_pairs(quotes: Quotes, count: int) -> Quotes:
 
 def _differences(pairs: Quotes, premium: Floats) -> tuple[Floats, Floats, Floats]:
     """Each pair's strike, its European call less put, and how far either way the quotes let that lie."""
-    strikes = np.split(pairs.strike, 2)[0]
-    calls, puts = np.split((pairs.bid + pairs.ask) / 2 - premium, 2)
-    return strikes, calls - puts, np.add(*np.split(pairs.ask - pairs.bid, 2)) / 2 + 1e-9 * strikes
+    strikes = pairs.strike[: len(premium) // 2]
+    calls, puts = ((pairs.bid + pairs.ask) / 2 - premium).reshape(2, -1)
+    return strikes, calls - puts, (pairs.ask - pairs.bid).reshape(2, -1).sum(axis=0) / 2 + 1e-9 * strikes
 
 
 def _forward(pairs: Quotes, premium: Floats, discount: float) -> float:
-    """Each pair allows a range of forwards. Average those that agree, and stay inside what they all allow."""
     strikes, gaps, halves = _differences(pairs, premium)
-    centre, half = strikes + gaps / discount, halves / discount
-    low, high = centre - half, centre + half
-    covers = (low <= low[:, None]) & (low[:, None] <= high)
-    agree = covers[np.lexsort((np.abs(centre - np.median(centre)), -covers.sum(axis=1)))[0]]
-    least, most = low[agree].max(), high[agree].min()
-    mean = np.average(centre[agree], weights=half[agree] ** -2.0)
-    return float(np.clip(mean, least + (most - least) / 4, most - (most - least) / 4))
+    centres = strikes + gaps / discount
+    return _agreed(centres, halves / discount, median(centres.tolist()))
+
+
+@kernel
+def _agreed(centres: Floats, halves: Floats, usual: float) -> float:
+    """Each pair allows a range of forwards. Average those that agree, and stay inside what they all allow.
+
+    Of groups that are equally large, the one nearest the usual value counts.
+    """
+    forward, largest, nearest = np.nan, 0, np.inf
+    for i in range(len(centres)):
+        least, most, distance = centres[i] - halves[i], np.inf, abs(centres[i] - usual)
+        count, total, weight = 0, 0.0, 0.0
+        for j in range(len(centres)):
+            if centres[j] - halves[j] <= least <= centres[j] + halves[j]:
+                most, count = min(most, centres[j] + halves[j]), count + 1
+                total, weight = total + centres[j] / halves[j] ** 2, weight + 1 / halves[j] ** 2
+        if count > largest or (count == largest and distance < nearest):
+            inset, largest, nearest = (most - least) / 4, count, distance
+            forward = min(max(total / weight, least + inset), most - inset)
+    return forward

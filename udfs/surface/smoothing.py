@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from tailhouse.udfs.surface.target import target_deviations
 
 # Standardised moneyness of the strikes that fill gaps in a chain and extend it.
 _FILLERS = 2 * np.sinh(np.linspace(-3.6, 3.6, 61))
+_FILLER_ROOM = 0.4 * np.gradient(_FILLERS)
 _AMERICAN_ROUNDS = 3
 # A calendar spread that is inverted by less than this share of the forward is left.
 _SLACK = 1e-7
@@ -103,9 +105,9 @@ def _with_fillers(forward: float, quoted: Floats, middles: Floats) -> Floats:
     known = np.flatnonzero(np.isfinite(deviations))
     if not len(known):
         return np.empty(0)
-    scale = min(np.median(deviations[known[np.argsort(np.abs(quoted[known] - forward), kind="stable")[:3]]]), 1.0)
+    scale = min(median(deviations[known[np.abs(quoted[known] - forward).argsort(kind="stable")[:3]]]), 1.0)
     taken = np.log(quoted / forward) / scale
-    is_clear = np.abs(_FILLERS[:, None] - taken).min(axis=1) > 0.4 * np.gradient(_FILLERS)
+    is_clear = np.abs(_FILLERS[:, None] - taken).min(axis=1) > _FILLER_ROOM
     return np.union1d(quoted, forward * np.exp(scale * _FILLERS[is_clear]))
 
 

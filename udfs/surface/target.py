@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import Floats, kernel
 from tailhouse.udfs.pricing.black import implied_deviations, time_values
 from tailhouse.udfs.surface import banded
 
@@ -33,22 +33,28 @@ def target_deviations(forward: float, strikes: Floats, low: Floats, high: Floats
     return _stiff_curve(places, np.where(capped, halved, middle), weights, stiffness)
 
 
+@kernel
 def _stiff_curve(places: Floats, values: Floats, weights: Floats, stiffness: float) -> Floats:
     """Minimise sum(weights * error^2) + stiffness * integral of curvature^2.
 
     Beyond the data the curve goes on straight, but never falls, nor more than doubles.
     """
-    seen = np.flatnonzero(weights)
-    if len(seen) == 1:
-        return np.full(len(places), values[seen[0]])
-    first, last = seen[0], seen[-1] + 1
-    inside, mass = places[first:last], weights[first:last]
-    spans = (inside[2:] - inside[:-2]) / 2
-    rows, pull = banded.curvature_rows(inside), mass * np.nan_to_num(values[first:last])
-    curve = banded.solve(mass, np.arange(len(spans)), rows, stiffness / spans, pull)
-    curve = np.maximum(curve, values[seen].min() / 2)
+    first, last, least, pull = len(places), 0, np.inf, np.zeros(len(places))
+    for i, weight in enumerate(weights):
+        if weight:
+            first, last, least, pull[i] = min(first, i), i, min(least, values[i]), weight * values[i]
+    if first >= last:
+        return np.full(len(places), least)
+    inside = slice(first, last + 1)
+    rows = banded.curvature_rows(places[inside])
+    bending = stiffness / ((places[first + 2 : last + 1] - places[first : last - 1]) / 2)
+    fitted = np.maximum(banded.solve(weights[inside], np.arange(len(rows)), rows, bending, pull[inside]), least / 2)
 
-    slopes = np.diff(curve) / np.diff(inside)
-    left = np.clip(curve[0] + slopes[0] * (places[:first] - inside[0]), curve[0], 2 * curve[0])
-    right = np.clip(curve[-1] + slopes[-1] * (places[last:] - inside[-1]), curve[-1], 2 * curve[-1])
-    return np.concatenate([left, curve, right])
+    curve = np.empty(len(places))
+    for i, place in enumerate(places):
+        end = min(max(i, first), last)
+        inner = end + 1 if end == first else end - 1
+        level = fitted[end - first]
+        slope = (fitted[inner - first] - level) / (places[inner] - places[end])
+        curve[i] = min(max(level + slope * (place - places[end]), level), 2 * level)
+    return curve

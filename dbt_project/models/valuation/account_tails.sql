@@ -9,9 +9,10 @@ ranked as (
     select
         simulated.account,
         simulated.status,
-        coalesce(list_grade_up(simulated.pnl)[:tails.tail_count], range(1, tails.tail_count + 1)) as scenarios,
-        list_sort(simulated.pnl)[:tails.tail_count] as pnl
+        coalesce(list_grade_up(simulated.pnl)[:tails.tail_count], range(1, tails.tail_count + 1)) as worst,
+        list_select(simulated.pnl, worst) as pnl
     from simulated cross join tails
 )
 
-select accounts.number, ranked.* from ranked inner join accounts on ranked.account = accounts.account
+select accounts.number, ranked.account, ranked.status, ranked.worst as scenarios, ranked.pnl
+from ranked inner join accounts on ranked.account = accounts.account
