@@ -1,6 +1,6 @@
-"""Times one trade's what-if beside the whole run that it stands for.
+"""Times the what-if of each trade, on its own, beside the whole run that it stands for.
 
-python benchmarks/what_if.py FOLDER ACCOUNT SYMBOL=QUANTITY
+python benchmarks/what_if.py FOLDER ACCOUNT SYMBOL=QUANTITY...
 """
 
 import statistics
@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import tailhouse
@@ -23,20 +24,25 @@ def median_seconds(task: Callable[[], object], rounds: int) -> float:
     return statistics.median(times)
 
 
-def main(folder: str, account: str, trade: str) -> None:
-    symbol, _, quantity = trade.rpartition("=")
+def main(folder: str, account: str, *trades: str) -> None:
     with tempfile.TemporaryDirectory() as warehouse:
 
         def command(*arguments: str) -> None:
             program = Path(sys.executable).parent / "tailhouse"
             subprocess.run([program, *arguments, "--warehouse", warehouse], check=True, capture_output=True)
 
-        whole = median_seconds(lambda: command("run", folder), 3)
-        cold = median_seconds(lambda: command("what-if", "--account", account, "--trade", trade), 5)
-        run = tailhouse.open(warehouse)
-        warm = median_seconds(lambda: run.what_if(account, {symbol: float(quantity)}).to_pyarrow(), 9)
+        def warm(trade: str) -> None:
+            symbol, _, quantity = trade.rpartition("=")
+            run.what_if(account, {symbol: float(quantity)}).to_pyarrow()
+
+        whole = median_seconds(partial(command, "run", folder), 3)
+        times, run = {"`tailhouse run`": whole}, tailhouse.open(warehouse)
+        for trade in trades:
+            cold = partial(command, "what-if", "--account", account, "--trade", trade)
+            times[f"`tailhouse what-if`, {trade}"] = median_seconds(cold, 5)
+            times[f"`Run.what_if`, warm, {trade}"] = median_seconds(partial(warm, trade), 15)
     print("| | Seconds | Times faster |\n|---|--:|--:|")
-    for name, seconds in [("`tailhouse run`", whole), ("`tailhouse what-if`", cold), ("`Run.what_if`, warm", warm)]:
+    for name, seconds in times.items():
         print(f"| {name} | {seconds:.2f} | {whole / seconds:.0f} |")
 
 

@@ -71,10 +71,11 @@ def what_if(
     database = store.find_run(warehouse, run_id)
 
     from tailhouse import summary
-    from tailhouse.replay import Replay
+    from tailhouse.what_if import open_replay
     from tailhouse.what_if import what_if as margin_after
 
-    margin = margin_after(Replay(database), account, changes, positions or [], lambda text: say(f"warning: {text}"))
+    replay = open_replay(database)
+    margin = margin_after(replay, account, changes, positions or [], lambda text: say(f"warning: {text}"))
     incomplete = [row for row in margin.to_pylist() if row["status"] != "ok"]
     for row in incomplete:
         say(f"error: {row['account']} has no margin. {row['reason']}")

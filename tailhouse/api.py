@@ -104,9 +104,9 @@ class Run:
 
     @cached_property
     def _replay(self) -> Replay:
-        from tailhouse.replay import Replay
+        from tailhouse.what_if import open_replay
 
-        return Replay(self.path)
+        return open_replay(self.path)
 
 
 def _paths(files: Files) -> list[Path]:

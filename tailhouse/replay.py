@@ -27,7 +27,9 @@ class Replay:
 
     def __init__(self, database: Path, empty_without: Mapping[str, str] | None = None) -> None:
         self.database, self.connection = database, duckdb.connect()
-        self._empty_without, self._is_empty = empty_without or {}, dict[str, bool]()
+        self._empty_without = empty_without or {}
+        # Of the tables in memory, and of the stored ones.
+        self._is_empty, self._was_empty = dict[str, bool](), dict[str, bool]()
         self.attach(database, "tailhouse")
         register(self.connection)
         self._replaced, self._kept = set[str](), set[str]()
@@ -74,6 +76,9 @@ class Replay:
     def _redo(self, name: str) -> bool:
         """Returns whether the model now lies in memory."""
         if (parent := self._empty_without.get(name)) and self._has_no_rows(parent):
+            if not self._is_changed(parent):
+                self._is_empty.pop(name, None)
+                return False
             if not self._is_empty.get(name):
                 self._create(name, f"from tailhouse.{name} limit 0")
             self._is_empty[name] = True
@@ -100,7 +105,10 @@ class Replay:
 
     def _has_no_rows(self, name: str) -> bool:
         relation = self.build(name)
-        return self._is_empty[name] if name in self._is_empty else not self.rows(f"select 1 from {relation} limit 1")
+        known = self._is_empty if self._is_changed(name) else self._was_empty
+        if name not in known:
+            known[name] = not self.rows(f"select 1 from {relation} limit 1")
+        return known[name]
 
     def _is_changed(self, name: str) -> bool:
         return name in self._replaced or self._changed[name]

@@ -12,6 +12,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from tailhouse.charges import SHOWN
+from tailhouse.empty_models import EMPTY_WITHOUT
 from tailhouse.ingest import limits, symbols
 from tailhouse.ingest.cells import Reading, SetAside
 from tailhouse.ingest.errors import InputError
@@ -30,6 +31,14 @@ where severity = 'warning' and not is_held and subject in (select unnest([symbol
 order by message
 """
 _POSITIONS = "account, symbol, role, quantity, place"
+
+
+def open_replay(database: Path) -> Replay:
+    """One replay answers any number of questions, one at a time."""
+    replay = Replay(database, EMPTY_WITHOUT)
+    # On a few rows, these take longer than they save.
+    replay.connection.execute("set disabled_optimizers = 'common_subplan,compressed_materialization'")
+    return replay
 
 
 def what_if(

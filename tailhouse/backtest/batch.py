@@ -36,6 +36,7 @@ class Batch(Replay):
         """Like `replace`, for a query by day that is cheaper to run again than to keep."""
         self.connection.execute(f"create or replace view {name} as {query}")
         self._dated.add(name)
+        self._is_empty.pop(name, None)
         self._mark_replaced(name)
 
     def each_day(self, template: str) -> str:

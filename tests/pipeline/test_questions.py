@@ -14,8 +14,7 @@ from tailhouse.explain import explain
 from tailhouse.ingest.demo.market import write_market
 from tailhouse.ingest.errors import InputError
 from tailhouse.monitoring import add_large_moves
-from tailhouse.replay import Replay
-from tailhouse.what_if import what_if
+from tailhouse.what_if import open_replay, what_if
 
 TRADES = {
     "LONG_STOCKS": [("SPX250919P05600000", "position", 3), ("BIRCH", "position", -3226), ("USD", "collateral", 9)],
@@ -30,7 +29,7 @@ TRADES = {
 
 @pytest.fixture(scope="module")
 def stored(demo):
-    return Replay((demo[1] / "tailhouse.duckdb").resolve())
+    return open_replay((demo[1] / "tailhouse.duckdb").resolve())
 
 
 def test_contributions_are_mean_tail_losses_and_the_worst_scenarios_show_their_moves(market):
@@ -89,7 +88,7 @@ def test_what_if_refuses_what_a_run_would(market, tmp_path):
     market.hold("WHOLE", "AAA", 1)
     market.hold("BROKEN", "AAA", 1)
     market.hold("BROKEN", "NOPE", 1)
-    stored = Replay(market.run().save(tmp_path / "run"))
+    stored = open_replay(market.run().save(tmp_path / "run"))
 
     def ask(account, symbol, quantity):
         return what_if(stored, account, [(symbol, "position", quantity)], (), print).to_pylist()[0]
