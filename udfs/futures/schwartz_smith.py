@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from tailhouse.udfs.arrays import Columns, Floats, Ints
 
@@ -56,5 +56,5 @@ def fit_schwartz_smith(returns: ContractReturns) -> TwoFactors:
     speed = 1.0
     if counts.max() > 2:
         bounds = math.log(_LEAST_SPEED), math.log(_MOST_SPEED)
-        speed = math.exp(optimize.minimize_scalar(lambda log: regress(math.exp(log))[1], bounds=bounds).x)
+        speed = math.exp(scipy.optimize.minimize_scalar(lambda log: regress(math.exp(log))[1], bounds=bounds).x)
     return TwoFactors(speed, regress(speed)[0])

@@ -6,7 +6,8 @@ With shape z and no skew its density is sqrt(1 + z) exp(z) K0(sqrt(z^2 + (1 + z)
 import math
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from tailhouse.udfs.arrays import Floats, kernel
 from tailhouse.udfs.elementary import log
@@ -63,7 +64,7 @@ def _sum_log_bessel(x: Floats, shape: float, series: Floats) -> float:
 
 def fit_shape(residuals: Floats, least: float, most: float) -> float:
     """The maximum-likelihood shape of a symmetric NRIG, within its bounds."""
-    found = optimize.minimize_scalar(
+    found = scipy.optimize.minimize_scalar(
         lambda log_shape: -_log_likelihood(residuals, math.exp(log_shape)),
         bounds=(math.log(least), math.log(most)),
         method="bounded",
@@ -74,7 +75,7 @@ def fit_shape(residuals: Floats, least: float, most: float) -> float:
 
 def fit_shape_and_skew(residuals: Floats, least: float, most: float) -> tuple[float, float]:
     """The maximum-likelihood asymmetric NRIG."""
-    found = optimize.minimize(
+    found = scipy.optimize.minimize(
         lambda point: -log_density(residuals, math.exp(point[0]), point[1]).mean(),
         [math.log(fit_shape(residuals, least, most)), 0.0],
         bounds=[(math.log(least), math.log(most)), (-0.9, 0.9)],

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from tailhouse.udfs.arrays import Columns, Floats
 
@@ -30,7 +30,7 @@ def bootstrap(instruments: list[CashFlows]) -> Floats:
             return float(flows.amount @ np.exp(np.interp(flows.years, [*times, end], [*logs, log_discount])))
 
         if value(-end) * value(end) < 0:
-            logs.append(optimize.brentq(value, -end, end, xtol=1e-15))
+            logs.append(scipy.optimize.brentq(value, -end, end, xtol=1e-15))
             times.append(end)
         result.append(logs[-1] if times[-1] == end else math.nan)
     return np.array(result)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from tailhouse.udfs.arrays import Columns, Floats
 from tailhouse.udfs.market.nelson_siegel import loadings
@@ -50,4 +50,4 @@ def bond_measures(payments: Payments, factors: Floats, decay: float, price: floa
 
 def _rate(error: Callable[[float], float]) -> float:
     """The root between -100% and 100%, or NaN."""
-    return float(optimize.brentq(error, -1, 1, xtol=1e-15)) if error(-1) > 0 > error(1) else math.nan
+    return float(scipy.optimize.brentq(error, -1, 1, xtol=1e-15)) if error(-1) > 0 > error(1) else math.nan

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from tailhouse.udfs.pricing.expiry import Expiry
 from tailhouse.udfs.pricing.greeks import Greeks, greeks
@@ -38,4 +38,4 @@ def option_vol(
     def error(vol: float) -> float:
         return option_price(option_type, spot, strike, years, rate, carry, american, vol) - price
 
-    return float(optimize.brentq(error, 0.01, 8, xtol=1e-10)) if error(0.01) < 0 < error(8) else math.nan
+    return float(scipy.optimize.brentq(error, 0.01, 8, xtol=1e-10)) if error(0.01) < 0 < error(8) else math.nan
