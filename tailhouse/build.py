@@ -27,8 +27,9 @@ EVERYTHING = ("resource_type:model", "resource_type:seed", "tag:production")
 @contextmanager
 def builder(
     folder: Path, select: Sequence[str], data_docs: bool, scheduler: str | None
-) -> Iterator[Callable[[Progress], None]]:
-    """Start dbt, which gets ready while the block loads the folder's database. The block then calls for the build.
+) -> Iterator[Callable[[int, Progress], None]]:
+    """Start dbt, which gets ready while the block loads the folder's database. The block then calls for the build,
+    with the bytes that DuckDB may use.
 
     That keeps dbt's manifest and timings, and drops its other working files. With `data_docs`, the gate also writes
     Great Expectations' pages into the folder. `scheduler` is the address of a cluster.
@@ -53,18 +54,18 @@ def builder(
         bufsize=0,
     ) as child:
         try:
-            yield lambda progress: _build(child, folder, scheduler, progress)
+            yield lambda memory, progress: _build(child, folder, json.dumps([scheduler, memory]), progress)
         finally:
             child.kill()
 
 
-def _build(child: subprocess.Popen[bytes], folder: Path, scheduler: str | None, progress: Progress) -> None:
+def _build(child: subprocess.Popen[bytes], folder: Path, order: str, progress: Progress) -> None:
     assert child.stdin
     assert child.stdout
     progress("starting dbt", 0, 1)
     # If the child has ended already, its output says why.
     with suppress(OSError):
-        child.stdin.write(f"{json.dumps(scheduler)}\n".encode())
+        child.stdin.write(f"{order}\n".encode())
     with open(child.stdout.fileno(), encoding="utf-8", errors="replace", closefd=False) as lines:
         errors = [error for line in lines if (error := _follow(line, progress))]
     if child.wait():
@@ -72,7 +73,7 @@ def _build(child: subprocess.Popen[bytes], folder: Path, scheduler: str | None, 
         raise BuildError("\n".join(dict.fromkeys(errors)) or f"dbt ended with status {child.returncode}.")
     for name in ("manifest.json", TIMINGS):
         (folder / "target" / name).rename(folder / name)
-    for name in ("target", "logs"):
+    for name in ("target", "logs", ".tmp"):
         shutil.rmtree(folder / name, ignore_errors=True)
 
 

@@ -1,7 +1,7 @@
 """The process in which dbt runs. Its arguments select the models, and it works in the run's folder.
 
 It gets ready while its parent reads the input, and builds when a line of input says so. That line holds the address of
-the cluster, as JSON. It ends when its input does, so that it never outlives a parent that was killed.
+the cluster and DuckDB's memory, as JSON. It ends when its input does, so that it never outlives a parent that was killed.
 """
 
 import gc
@@ -53,10 +53,16 @@ def main(select: list[str]) -> bool:
     gc.freeze()
     gc.enable()
     options += ["--select", *select, "--indirect-selection", "empty", "--fail-fast"]
-    with connected(json.loads(orders.get())):
-        success: bool = dbtRunner(manifest=parsed.result).invoke(["build", *options]).success
+    scheduler, memory = json.loads(orders.get())
+    with connected(scheduler):
+        for allowance in (memory, None):
+            plugin.limit_memory(allowance)
+            built = dbtRunner(manifest=parsed.result).invoke(["build", *options])
+            messages = [built.exception] if built.exception else [node.message for node in built.result]
+            if built.success or not any("Out of Memory" in str(message) for message in messages):
+                break
     plugin.checkpoint()
-    return success
+    return bool(built.success)
 
 
 def _listen(orders: queue.SimpleQueue[bytes]) -> None:

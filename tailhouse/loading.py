@@ -26,8 +26,10 @@ def load_and_build(
         import duckdb
 
         from tailhouse.ingest.folder import load_folder
+        from tailhouse.memory import allowance
 
         with duckdb.connect(database) as connection:
             load_folder(connection, folder, run_id, settings, positions)
-        build(progress)
+            memory = allowance(connection)
+        build(memory, progress)
     return database

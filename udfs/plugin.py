@@ -7,6 +7,7 @@ from tailhouse.udfs.parallel import thread_count
 from tailhouse.udfs.registry import register
 
 _connections: list[duckdb.DuckDBPyConnection] = []
+_memory: int | None = None
 
 
 def ibis_sql(name: str) -> str:
@@ -22,6 +23,18 @@ class Plugin(BasePlugin):  # type: ignore[misc]
         register(conn, [ibis_sql])
         conn.execute(f"set threads = {thread_count()}")
         _connections.append(conn.cursor())
+        if _memory:
+            limit_memory(_memory)
+
+
+def limit_memory(size: int | None) -> None:
+    """Hold DuckDB to that many bytes, if that is less than its own choice."""
+    global _memory
+    _memory = size
+    for connection in _connections[-1:]:
+        connection.execute("reset memory_limit")
+        own = connection.execute("select parse_formatted_bytes(current_setting('memory_limit'))").fetchall()[0][0]
+        connection.execute(f"set memory_limit = '{min(size or own, own)} bytes'")
 
 
 def checkpoint() -> None:

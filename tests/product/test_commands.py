@@ -88,3 +88,16 @@ def test_an_interrupted_run_leaves_nothing(market, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         package.run(market.write(), warehouse=tmp_path / "warehouse", progress=interrupt)
     assert [path.name for path in (tmp_path / "warehouse").rglob("*")] == ["runs"]
+
+
+def test_a_build_that_cannot_manage_on_its_allowance_of_memory_is_repeated_without_one(market, tmp_path, monkeypatch):
+    monkeypatch.setattr("tailhouse.memory.allowance", lambda connection: 8_000_000)
+    market.stock("AAA")
+    market.hold("A", "AAA", 1)
+    steps = []
+    run = package.run(market.write(), warehouse=tmp_path / "warehouse", progress=lambda step, *_: steps.append(step))
+    assert steps.count("column_summary") == 2
+    assert run.margin.status.to_list() == ["ok"]
+    assert {path.name for path in run.path.parent.iterdir()} == {
+        "manifest.json", "report.html", "run_results.json", "tailhouse.duckdb"
+    }  # fmt: skip

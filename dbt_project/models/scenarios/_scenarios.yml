@@ -61,6 +61,12 @@ models:
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
 
+  - name: held_surface_futures
+    description: >-
+      One row per held future that moves with the S&P 500 surface: on a volatility index, or on variance.
+    data_tests:
+      - grain: {arguments: {columns: [symbol]}}
+
   - name: surface_future_models
     description: >-
       One row per held volatility or variance future: all that fixes its price scenarios, given the seed.

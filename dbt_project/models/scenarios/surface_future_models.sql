@@ -1,11 +1,6 @@
 -- One row per held volatility or variance future: all that fixes its price scenarios, given the seed.
 -- One that settles inside the horizon takes only the shocks that come before.
-with underlyings as (
-    select * from {{ ref('priced_underlyings') }}
-    where
-        model in ('volatility_index', 'variance')
-        and symbol in (select underlying from {{ ref('held_contracts') }} where problem is null)
-),
+with underlyings as (select * from {{ ref('held_surface_futures') }}),
 
 variance_futures as (select * from {{ ref('variance_futures') }}),
 

@@ -1,0 +1,21 @@
+"""For some models, a parent without whose rows they have none, so that a replay can spare their SQL."""
+
+# Most books use few kinds of product, and planning the SQL of the others would take longer than the margin.
+_NEEDED_BY = {
+    "input_contracts": "stg_contracts exotic_fixings exotic_values variance_futures",
+    "input_corporate_actions": "applied_actions",
+    "input_futures_prices": "futures_products futures synthetic_steps synthetic_series energy_fits vix_floors",
+    "input_option_quotes": "stg_option_quotes",
+    "input_treasuries": "treasury_periods treasury_prices bonds",
+    "stg_option_quotes": "quoted_options parity_futures measured_quotes",
+    "stg_rates": "curve_instruments curve_cash_flows",
+    "quoted_options": "quoted_expiries parity_borrows carry_curve smoothed_expiries smoothed_series",
+    "measured_quotes": "quote_spreads",
+    "known_dividends": "dividend_forecast",
+    "energy_fits": "energy_steps",
+    "curve_fits": "curve_steps",
+    "held_surfaces": "held_expiries option_values pivot_models volatility_models",
+    "held_surface_futures": "surface_future_models",
+    "bucket_vegas": "vega_costs",
+}
+EMPTY_WITHOUT = {model: parent for parent, models in _NEEDED_BY.items() for model in models.split()}
