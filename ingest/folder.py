@@ -14,12 +14,10 @@ from tailhouse.ingest.cells import FileRead, Note, Reading, SetAside
 from tailhouse.ingest.discovery import SIMULATED_MARKER, find_files
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.needs import find_needs, needed_subjects
-from tailhouse.ingest.provenance import FORMAT_VERSION, new_run_id
+from tailhouse.ingest.provenance import FORMAT_VERSION
 from tailhouse.ingest.reader import ROW_GROUP, add_dividends, load_table, refuse_faults
 from tailhouse.ingest.settings import Settings, read_settings
 from tailhouse.ingest.tables import TABLES
-
-__all__ = ["SIMULATED_MARKER", "load_folder", "load_positions", "new_run_id"]
 
 _HOLDINGS = ("positions", "products", "contracts", "treasuries")
 

@@ -17,6 +17,7 @@ _CHOICES = (
     *("accounts", "securities", "add_ons", "parameter_controls", "liquidity_classes"),
     *("vega_grid", "vega_notional_grid", "delta_grid", "delta_notional_grid", "treasury_grid"),
 )
+_NOT_COMPARED = ("source_file", "source_row", "run_id", "as_of")
 _MOVERS = 3
 
 
@@ -26,14 +27,16 @@ def explain(first: Path, second: Path) -> pa.Table:
     early.attach(second, "other")
     late.attach(first, "other")
 
-    if _differ(early, "positions", "source_file, source_row") or early.rows(f"{_SPLITS} limit 1"):
+    if _differ(early, "positions") or early.rows(f"{_SPLITS} limit 1"):
         early.replace("input_positions", _THEIR_POSITIONS)
     unvalued = early.query("select account, symbol, role from {valued_positions} where problem is not null")
     old_market = _totals_without(early, unvalued)
 
     # Only input tables are read from the other run, because its views would refer to this one.
-    if _differ(late, "settings", "run_id, as_of"):
-        late.replace("input_settings", _THEIR_SETTINGS)
+    if _differ(late, "settings"):
+        taken = ", ".join(f"theirs.{name} as {name}" for name in _shared_columns(late, "settings"))
+        both = "tailhouse.input.settings as own, other.input.settings as theirs"
+        late.replace("input_settings", f"select own.* replace ({taken}) from {both}")
     for name in _CHOICES:
         _take_input(late, name)
     late.connection.register("old_settings", late.query(_TOTALS))
@@ -43,12 +46,24 @@ def explain(first: Path, second: Path) -> pa.Table:
 
 
 def _take_input(replay: Replay, table: str) -> None:
-    if _differ(replay, table, "source_file, source_row"):
-        replay.replace(f"input_{table}", f"from other.input.{table}")
+    if _differ(replay, table):
+        replay.replace(f"input_{table}", _theirs(table))
 
 
-def _differ(replay: Replay, table: str, ignored: str) -> bool:
-    own, other = (f"select * exclude ({ignored}) from {run}.input.{table}" for run in ("tailhouse", "other"))
+def _theirs(table: str) -> str:
+    """The other run's rows, with every column that this run's SQL reads."""
+    return f"(from tailhouse.input.{table} limit 0) union all by name from other.input.{table}"
+
+
+def _shared_columns(replay: Replay, table: str) -> list[str]:
+    """Runs of two releases may not have the same ones."""
+    own, other = (replay.connection.table(f"{run}.input.{table}").columns for run in ("tailhouse", "other"))
+    return [f'"{name}"' for name in own if name in other and name not in _NOT_COMPARED]
+
+
+def _differ(replay: Replay, table: str) -> bool:
+    columns = ", ".join(_shared_columns(replay, table))
+    own, other = (f"select {columns} from {run}.input.{table}" for run in ("tailhouse", "other"))
     return bool(replay.rows(f"({own} except all {other}) union all ({other} except all {own}) limit 1"))
 
 
@@ -77,13 +92,9 @@ group by all
 """
 _THEIR_POSITIONS = f"""
 select positions.* replace (quantity / coalesce(ratio, 1) as quantity)
-from other.input.positions as positions left join ({_SPLITS}) using (symbol)
+from ({_theirs("positions")}) as positions left join ({_SPLITS}) using (symbol)
 """
 _TOTALS = "select account, total from {margin}"
-_THEIR_SETTINGS = """
-select theirs.* replace (own.run_id as run_id, own.as_of as as_of)
-from tailhouse.input.settings as own, other.input.settings as theirs
-"""
 _EXPLANATION = f"""
 with contributions as (
     select account, underlying, contribution from tailhouse.es_contributions

@@ -14,7 +14,7 @@ import numpy as np
 
 from tailhouse.ingest.demo import books, chains, derivatives, history, treasuries
 from tailhouse.ingest.demo.history import Listing
-from tailhouse.ingest.folder import SIMULATED_MARKER
+from tailhouse.ingest.discovery import SIMULATED_MARKER
 from tailhouse.ingest.settings import FILE_NAME
 from tailhouse.ingest.tables import TABLES
 from tailhouse.udfs.arrays import Floats

@@ -1,8 +1,14 @@
 import csv
 import json
+import os
 import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
 
 import duckdb
+import psutil
 import pytest
 
 import tailhouse as package
@@ -78,15 +84,18 @@ def test_an_incomplete_run_is_published_and_a_refused_one_is_not(demo, market, t
     assert (package.open(warehouse).id, package.open(warehouse, first).id) == (rows[0]["run_id"], first)
 
 
-def test_an_interrupted_run_leaves_nothing(market, tmp_path):
-    def interrupt(step, done, total):
-        if done > 2:
-            raise KeyboardInterrupt
-
+def test_ctrl_c_ends_every_process_and_leaves_nothing(market, tmp_path):
     market.stock("AAA")
     market.hold("A", "AAA", 1)
-    with pytest.raises(KeyboardInterrupt):
-        package.run(market.write(), warehouse=tmp_path / "warehouse", progress=interrupt)
+    program = [Path(sys.executable).parent / "tailhouse", "run", market.write()]
+    with psutil.Popen(program, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
+        next(line for line in run.stderr if not line.startswith("  0%"))
+        children = run.children(recursive=True)
+        os.killpg(run.pid, signal.SIGINT)
+        assert "Traceback" not in run.stderr.read()
+        assert run.wait() == 130
+    assert len(children) == 2
+    assert [child for child in psutil.wait_procs(children, timeout=5)[1] if child.status() != "zombie"] == []
     assert [path.name for path in (tmp_path / "warehouse").rglob("*")] == ["runs"]
 
 
