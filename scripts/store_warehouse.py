@@ -31,7 +31,11 @@ def main(market: Path, warehouse: Path) -> None:
     (run / TIMINGS).unlink()
     ARCHIVE.parent.mkdir(exist_ok=True)
     with tarfile.open(ARCHIVE, "x:xz") as archive:
-        archive.add(warehouse, "warehouse", filter=lambda member: member.replace(uid=0, gid=0, uname="", gname=""))
+        archive.add(warehouse, "warehouse", filter=_unowned)
+
+
+def _unowned(member: tarfile.TarInfo) -> tarfile.TarInfo:
+    return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
 
 
 if __name__ == "__main__":

@@ -15,12 +15,14 @@ from pathlib import Path
 
 from tailhouse import dbt_project
 from tailhouse.ingest.errors import BuildError, InputError
+from tailhouse.opening import warn
 from tailhouse.store import DATABASE
 
 PROJECT = Path(dbt_project.__file__).parent
 # The step under way, the steps done, and the steps in all.
 Progress = Callable[[str, int, int], None]
 DATA_DOCS, TIMINGS = "data_docs", "run_results.json"
+OUT_OF_MEMORY = "Out of Memory"
 EVERYTHING = ("resource_type:model", "resource_type:seed", "tag:production")
 
 
@@ -71,6 +73,8 @@ def _build(child: subprocess.Popen[bytes], folder: Path, order: str, progress: P
     if child.wait():
         _raise_gate_findings(folder)
         raise BuildError("\n".join(dict.fromkeys(errors)) or f"dbt ended with status {child.returncode}.")
+    if any(OUT_OF_MEMORY in error for error in errors):
+        warn("the build needed more memory than its input suggested, and so started again.")
     for name in ("manifest.json", TIMINGS):
         (folder / "target" / name).rename(folder / name)
     for name in ("target", "logs", ".tmp"):

@@ -1,7 +1,7 @@
 """The process in which dbt runs. Its arguments select the models, and it works in the run's folder.
 
 It gets ready while its parent reads the input, and builds when a line of input says so. That line holds the address of
-the cluster and DuckDB's memory, as JSON. It ends when its input does, so that it never outlives a parent that was killed.
+the cluster and DuckDB's memory, as JSON. It ends when its input does, so that it outlives no parent.
 """
 
 import gc
@@ -16,7 +16,7 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-from tailhouse.build import PROJECT
+from tailhouse.build import OUT_OF_MEMORY, PROJECT
 from tailhouse.expectations import worker
 
 _PARSED = Path("target", "partial_parse.msgpack")
@@ -59,7 +59,7 @@ def main(select: list[str]) -> bool:
             plugin.limit_memory(allowance)
             built = dbtRunner(manifest=parsed.result).invoke(["build", *options])
             messages = [built.exception] if built.exception else [node.message for node in built.result]
-            if built.success or not any("Out of Memory" in str(message) for message in messages):
+            if built.success or not any(OUT_OF_MEMORY in str(message) for message in messages):
                 break
     plugin.checkpoint()
     return bool(built.success)

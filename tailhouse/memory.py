@@ -8,7 +8,7 @@ import duckdb
 from tailhouse.udfs.parallel import thread_count
 
 # Set on the benchmarks' markets, which then spill little.
-_BASE, _A_THREAD, _AN_INPUT_ROW, _AN_ACCOUNT_SCENARIO = 200e6, 100e6, 80, 100
+_BASE, _A_THREAD, _AN_INPUT_ROW, _AN_ACCOUNT_SCENARIO = 200e6, 100e6, 70, 50
 
 
 def allowance(connection: duckdb.DuckDBPyConnection) -> int:

@@ -60,7 +60,7 @@ def _in_order(
     pending: deque[Any] = deque()
     for item in items:
         pending.append(submit(function, item))
-        if len(pending) > threads + threads // 2:
+        if len(pending) > threads + threads // 4:
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()

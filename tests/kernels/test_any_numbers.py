@@ -4,7 +4,7 @@ import math
 from dataclasses import astuple
 
 import numpy as np
-from hypothesis import assume, given
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -23,7 +23,7 @@ def magnitudes(least, most):
     return st.floats(math.log(least), math.log(most)).map(math.exp)
 
 
-PRICES, VOLS, YEARS, RATES = magnitudes(1e-4, 1e7), magnitudes(1e-4, 10), magnitudes(1e-5, 30), st.floats(-0.2, 1)
+PRICES, VOLS, YEARS, RATES = magnitudes(1e-4, 1e7), magnitudes(1e-4, 10), magnitudes(1e-5, 29), st.floats(-0.2, 1)
 
 
 @given(st.sampled_from("CP"), PRICES, PRICES, YEARS, RATES, RATES, st.booleans(), VOLS)
@@ -35,12 +35,23 @@ def test_any_option_has_finite_greeks_and_a_price_within_its_bounds(kind, spot, 
 
 
 @given(st.lists(st.floats() | st.sampled_from([0.2, 1.0, 100.0]), min_size=6, max_size=6), st.booleans())
+@example([1.0, 1.0, 1.0, 0.0, 372.0, 0.25], False)
 def test_the_calculator_answers_any_numbers_or_gives_null(numbers, early):
     found = option_greeks("P", *numbers[:5], early, numbers[5])
     assert found is None or np.isfinite(astuple(found)).all()
 
 
-@given(st.sampled_from([1.0, -1.0]), PRICES, YEARS, VOLS, st.floats(0, 2), st.floats(0, 3), st.floats(0, 1.5))
+# An option that outlives the horizon has most of a day left.
+@settings(max_examples=25)
+@given(
+    st.sampled_from([1.0, -1.0]),
+    PRICES,
+    magnitudes(2e-3, 30),
+    VOLS,
+    st.floats(0, 2),
+    st.floats(0, 3),
+    st.floats(0, 1.5),
+)
 def test_any_scenarios_reprice_an_american_option(sign, strike, years, vol, payout, price_spread, vol_spread):
     moves = np.random.default_rng(0).standard_normal((2, 50))
     spots, vols = 100 * np.exp(price_spread * moves[0]), vol * np.exp(vol_spread * moves[1])

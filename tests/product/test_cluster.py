@@ -58,7 +58,7 @@ def test_a_worker_that_is_killed_while_it_values_a_batch_changes_nothing(demo, t
         run = package.run(write_market(tmp_path / "market"), warehouse=tmp_path, scheduler=local.scheduler_address)
         sent = set(local.scheduler.task_prefixes)
     assert mark.exists()
-    assert {"_on_rows", "_sum_batch", "_attribute_batch"} <= sent
+    assert {"on_rows", "sum_batch", "attribute_batch"} <= sent
     margins = run.margin.to_pyarrow().to_pylist()
     assert charges(margins) == pytest.approx(charges(json.loads(demo[0].stdout)), rel=1e-9)
 
@@ -71,7 +71,7 @@ def test_a_backtest_sends_its_days_to_the_cluster_and_gets_the_same_margins(mark
     add_backtest(alone, span, lambda *_: None)
     with local_cluster(1, processes=False, protocol="tcp://") as local, connected(local.scheduler_address):
         add_backtest(spread, span, lambda *_: None)
-        assert {"_on_rows", "_sum_batch"} <= set(local.scheduler.task_prefixes)
+        assert {"on_rows", "sum_batch"} <= set(local.scheduler.task_prefixes)
     days = [
         duckdb.connect(path).sql("select date, var, es, total from backtest_days").fetchall()
         for path in (alone, spread)

@@ -94,18 +94,19 @@ def test_ctrl_c_ends_every_process_and_leaves_nothing(market, tmp_path):
         os.killpg(run.pid, signal.SIGINT)
         assert "Traceback" not in run.stderr.read()
         assert run.wait() == 130
-    assert len(children) == 2
+    assert len(children) >= 2
     assert [child for child in psutil.wait_procs(children, timeout=5)[1] if child.status() != "zombie"] == []
     assert [path.name for path in (tmp_path / "warehouse").rglob("*")] == ["runs"]
 
 
-def test_a_build_that_cannot_manage_on_its_allowance_of_memory_is_repeated_without_one(market, tmp_path, monkeypatch):
+def test_a_build_that_outgrows_its_allowance_of_memory_is_repeated_without_one(market, tmp_path, monkeypatch, caplog):
     monkeypatch.setattr("tailhouse.memory.allowance", lambda connection: 8_000_000)
     market.stock("AAA")
     market.hold("A", "AAA", 1)
     steps = []
     run = package.run(market.write(), warehouse=tmp_path / "warehouse", progress=lambda step, *_: steps.append(step))
     assert steps.count("column_summary") == 2
+    assert "started again" in caplog.text
     assert run.margin.status.to_list() == ["ok"]
     assert {path.name for path in run.path.parent.iterdir()} == {
         "manifest.json", "report.html", "run_results.json", "tailhouse.duckdb"

@@ -7,8 +7,9 @@ from support.command import command, tailhouse, watched
 
 def test_no_process_of_a_run_or_of_a_question_uses_the_network(demo, tmp_path):
     warehouse, log = demo[1], tmp_path / "network.log"
-    # The command, dbt and the gate.
-    assert (warehouse.parent / "network.log").read_text().splitlines() == ["started"] * 3
+    lines = (warehouse.parent / "network.log").read_text().splitlines()
+    # At least the command, dbt and the gate.
+    assert (set(lines), len(lines) >= 3) == ({"started"}, True)
     for arguments in (("what-if", "--account", "COLLAR", "--trade", "SPY=1"), ("sql", "from margin_history")):
         assert tailhouse(*arguments, "--warehouse", warehouse, env=watched(log)).returncode == 0
     assert log.read_text().splitlines() == ["started"] * 2

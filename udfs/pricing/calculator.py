@@ -15,9 +15,11 @@ _SIGNS = {"C": 1.0, "P": -1.0}
 def option_greeks(
     option_type: str, spot: float, strike: float, years: float, rate: float, carry: float, american: bool, vol: float
 ) -> Greeks | None:
-    """`carry` is the dividend yield. None unless the type is C or P, and prices, time and volatility are positive."""
-    numbers = np.array([spot, strike, years, vol, rate, carry])
-    if option_type not in _SIGNS or american is None or not np.isfinite(numbers).all() or numbers[:4].min() <= 0:
+    """`carry` is the dividend yield. None unless the type is C or P, and each number is within reason."""
+    are_prices = all(1e-9 <= price <= 1e12 for price in (spot, strike))
+    are_rates = all(abs(value) <= 5 and abs(value * years) <= 30 for value in (rate, carry))
+    is_known = option_type in _SIGNS and american is not None
+    if not (is_known and are_prices and are_rates and 1e-9 <= years <= 100 and 1e-6 <= vol <= 100):
         return None
     expiry = Expiry(years, rate, carry, american, np.empty(0), np.empty(0))
     return greeks(Option(_SIGNS[option_type], strike, vol), expiry, spot)

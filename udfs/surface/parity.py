@@ -65,7 +65,7 @@ def _solve(quotes: Quotes, expiry: Expiry, known_spot: float, count: int) -> tup
         else:
             expiry = expiry._replace(borrow=expiry.borrow + math.log(expiry.forward(spot) / forward) / expiry.years)
         if remaining:
-            middle = sum(pairs.time_value_bounds(premium, expiry, forward)) / 2
+            middle = np.add(*pairs.time_value_bounds(premium, expiry, forward)) / 2
             shared = middle.reshape(2, -1).min(axis=0)
             deviations = implied_deviations(forward, pairs.strike, np.concatenate([shared, shared]))
             premium = pairs.values(np.fmax(deviations / math.sqrt(expiry.years), 0.01), expiry, spot)[1]

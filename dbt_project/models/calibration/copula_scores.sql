@@ -33,16 +33,20 @@ ranked as (
     where residuals.gap = 1
 ),
 
-scored as (
+-- A list that is sorted as it is gathered takes several times the memory.
+gathered as (
     select
         marginals.factor,
         marginals.is_long_enough,
-        list({{ t4_quantile('ranked.p') }} order by days.age) as raw
+        list(days.age) as ages,
+        list({{ t4_quantile('ranked.p') }}) as unsorted
     from marginals cross join days
     left join ranked on marginals.factor = ranked.factor and days.age = ranked.age
     group by all
-    having count(distinct ranked.p) > 1
+    having min(ranked.p) < max(ranked.p)
 ),
+
+scored as (select factor, is_long_enough, list_select(unsorted, list_grade_up(ages)) as raw from gathered),
 
 measured as (
     select *, list_avg(raw) as mean, list_stddev_pop(raw) * sqrt(list_count(raw)) as length from scored
