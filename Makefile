@@ -18,7 +18,7 @@ lint: $(READY)
 	rm -rf $(TYPED) && mkdir -p $(TYPED)/tailhouse
 	ln -s "$(CURDIR)"/tailhouse/*.py $(foreach part,tailhouse/backtest tailhouse/report ingest expectations dbt_project udfs,"$(CURDIR)/$(part)") $(TYPED)/tailhouse/
 	cd $(TYPED) && ../$(BIN)/mypy --config-file ../pyproject.toml --cache-dir ../.mypy_cache tailhouse
-	cd $(TYPED) && ../$(BIN)/lint-imports --config ../pyproject.toml --no-cache
+	cd $(TYPED) && ../$(BIN)/lint-imports ../pyproject.toml --no-cache
 	$(BIN)/sqlfluff lint --processes 2 dbt_project/models dbt_project/tests
 
 bench: $(READY)

@@ -63,7 +63,9 @@ def _simulate_price(stock: Stock) -> tuple[np.ndarray, np.ndarray]:
     scores = stats.t.ppf(stats.rankdata(fit.std_resid[-6:-506:-1]) / 501, 4)
     normals, mixing, second_day = shared_draws()
     normal = (scores - scores.mean()) / np.linalg.norm(scores - scores.mean()) @ normals
-    shocks = NumericalInversePolynomial(_nrig(np.exp(log_shape)), center=0).ppf(stats.t.cdf(normal * mixing, 4))
+    shocks = NumericalInversePolynomial(_nrig(np.exp(log_shape)), center=0, domain=(-50, 50)).ppf(
+        stats.t.cdf(normal * mixing, 4)
+    )
     first = max(fit.forecast(horizon=1).variance.iloc[-1, 0], 1)
     day_1 = np.sqrt(first) * shocks
     second = np.maximum(omega + (alpha + gamma * (day_1 < 0)) * day_1**2 + beta * first, 1)

@@ -10,13 +10,15 @@ settings as (select * from {{ ref('settings') }}),
 
 recorded as (select symbol, ex_date, amount, least_amount from actions where kind = 'dividend'),
 
+payers as (select distinct symbol from recorded),
+
 inferred as (
     select
         steps.symbol,
         steps.date as ex_date,
         steps.previous_close * (1 - 1 / steps.adjustment_step) as amount,
         amount as least_amount
-    from steps left join (select distinct symbol from recorded) as payers on steps.symbol = payers.symbol
+    from steps left join payers on steps.symbol = payers.symbol
     -- A step of a fifth or more is a split.
     where payers.symbol is null and amount > greatest(0.015, 1e-4 * steps.close) and steps.adjustment_step < 1.2
 ),

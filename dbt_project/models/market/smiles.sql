@@ -8,13 +8,15 @@ calendar as (select * from {{ ref('calendar') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
+quoted as (select distinct underlying from expiries),
+
 current_vols as (
     select
         vols.*,
         {{ years(after_tenor('settings.as_of', 'vols.tenor') ~ ' - settings.as_of') }} as years
     from vols cross join settings
     inner join calendar on vols.date = calendar.date and calendar.age < settings.stale_days
-    left join (select distinct underlying from expiries) as quoted on vols.symbol = quoted.underlying
+    left join quoted on vols.symbol = quoted.underlying
     where quoted.underlying is null
     qualify vols.date = max(vols.date) over (partition by vols.symbol, vols.tenor)
 ),

@@ -2,7 +2,9 @@
 -- volatility that it gives, and the skew shock, each a list with one value per scenario.
 {{ config(tags=['kernels']) }}
 
-with models as ({{ with_stored_scenarios('volatility_models') }} and volatility_model <> 'pivots'),
+with models as (
+    {{ with_stored_scenarios('volatility_models') }} and volatility_model <> 'pivots'
+),
 
 horizon as (select * from {{ ref('horizon') }}),
 

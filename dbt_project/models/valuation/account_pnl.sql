@@ -14,14 +14,16 @@ carried as (
     inner join accounts as earlier on carried.before = earlier.account
 ),
 
+counted as (select count(*) as accounts from accounts),
+
+gathered as (select list(carried) as every_carried from carried),
+
 simulated as (
     select
         simulate_accounts(
             counted.accounts, gathered.every_carried, tails, {{ every_book() }}
         ) as results
-    from tails
-    cross join (select count(*) as accounts from accounts) as counted
-    cross join (select list(carried) as every_carried from carried) as gathered
+    from tails cross join counted cross join gathered
 ),
 
 results as (select unnest(results, recursive := true) from simulated),

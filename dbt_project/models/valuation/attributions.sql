@@ -7,6 +7,8 @@ with tails as (
     from {{ ref('account_tails') }}
 ),
 
-attributed as (select attribute_tails(every_tail, shown, {{ every_book() }}) as results from tails)
+attributed as (
+    select attribute_tails(every_tail, shown, {{ every_book() }}) as results from tails
+)
 
 select unnest(results, recursive := true) from attributed
