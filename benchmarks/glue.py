@@ -115,20 +115,27 @@ def _reprice(option: dict[str, Any], growth: np.ndarray, surface: _Surface) -> n
     shocked = np.maximum(scaled + surface.skew * surface.weight(left) * np.clip(moneyness, -3, 3), scaled / 4)
 
     today, basis = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
-    spot, vol, rate = ql.SimpleQuote(), ql.SimpleQuote(), ql.SimpleQuote()
+    spot, vol = ql.SimpleQuote(), ql.SimpleQuote()
     process = ql.BlackScholesMertonProcess(
         ql.QuoteHandle(spot),
         ql.YieldTermStructureHandle(ql.FlatForward(today, terms["borrow"], basis)),
-        ql.YieldTermStructureHandle(ql.FlatForward(today, ql.QuoteHandle(rate), basis)),
+        ql.YieldTermStructureHandle(ql.FlatForward(today, terms["rate"], basis)),
         ql.BlackVolTermStructureHandle(ql.BlackConstantVol(today, ql.NullCalendar(), ql.QuoteHandle(vol), basis)),
     )
     payoff = ql.PlainVanillaPayoff(ql.Option.Call if option["sign"] > 0 else ql.Option.Put, strike)
     contract = ql.VanillaOption(payoff, ql.AmericanExercise(today, today + round(365 * left)))
     contract.setPricingEngine(ql.QdFpAmericanEngine(process, ql.QdFpAmericanEngine.fastScheme()))
     values = []
-    for scenario in zip(spots.tolist(), shocked.tolist(), rates.tolist(), strict=True):
+    for scenario in zip(spots.tolist(), shocked.tolist(), strict=True):
         spot.setValue(scenario[0])
         vol.setValue(scenario[1])
-        rate.setValue(scenario[2])
         values.append(contract.NPV())
-    return np.array(values)
+
+    def european(rate: Any) -> np.ndarray:
+        shares, cash = spots * np.exp(-terms["borrow"] * left), strike * np.exp(-rate * left)
+        deviation = option["sign"] * shocked * np.sqrt(left)
+        d1 = np.log(shares / cash) / deviation + deviation / 2
+        return option["sign"] * (shares * stats.norm.cdf(d1) - cash * stats.norm.cdf(d1 - deviation))
+
+    # The method keeps the early-exercise premium at today's rates.
+    return np.maximum(values + european(rates) - european(terms["rate"]), option["sign"] * (spots - strike))

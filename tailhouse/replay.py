@@ -27,7 +27,7 @@ class Replay:
 
     def __init__(self, database: Path, empty_without: Mapping[str, str] | None = None) -> None:
         self.database, self.connection = database, duckdb.connect()
-        self._empty_without = empty_without or {}
+        self._emptiness_rules = empty_without or {}
         # Of the tables in memory, and of the stored ones.
         self._is_empty, self._was_empty = dict[str, bool](), dict[str, bool]()
         self.attach(database, "tailhouse")
@@ -130,6 +130,12 @@ class Replay:
             for node in nodes.values()
             if node["resource_type"] in ("model", "seed")
         }
+
+    @cached_property
+    def _empty_without(self) -> dict[str, str]:
+        """A run of an earlier release may lack a rule's parent."""
+        rules = self._emptiness_rules.items()
+        return {name: parent for name, parent in rules if parent in self._models or parent.startswith("input_")}
 
     @cached_property
     def _parents(self) -> dict[str, set[str]]:

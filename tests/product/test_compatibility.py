@@ -11,6 +11,7 @@ import tailhouse as package
 from tailhouse.charges import SHOWN
 from tailhouse.explain import explain
 from tailhouse.ingest.provenance import FORMAT_VERSION
+from tailhouse.replay import Replay
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -53,3 +54,8 @@ def test_it_is_explained_against_a_run_with_other_settings_and_columns(old, demo
     for row in rows:
         assert row["positions"] + row["market"] + row["settings"] == pytest.approx(row["change"], rel=1e-9)
         assert 0 not in (row["market"], row["settings"])
+
+
+def test_a_replay_ignores_a_short_cut_through_a_model_that_came_later(old):
+    replay = Replay(old.path, {"margin": "a_later_model"})
+    assert replay.query("from {margin}").num_rows == 14
