@@ -110,7 +110,7 @@ def write_market(folder: Path) -> Path:
 
 def _random_stock(random: np.random.Generator, name: str) -> Listing:
     price, beta, own_vol, log_volume = random.uniform([20, 0.6, 0.14, 7], [300, 1.4, 0.3, 9.3])
-    return Listing(name, round(price, 2), beta, own_vol, 10**log_volume, random.choice([0, 0.015, 0.03]))
+    return Listing(name, round(price, 2), beta, own_vol, 10**log_volume, float(random.choice([0, 0.015, 0.03])))
 
 
 def _add_history(

@@ -23,7 +23,7 @@ def arbitrage_free(forward: float, strikes: Floats, target: Floats, low: Floats,
     """
     matters = np.flatnonzero((target > _NEGLIGIBLE * forward) | (low > 0))
     money = int(np.searchsorted(strikes, forward))
-    first, last = max(matters.min(initial=money - 2), 0), matters.max(initial=money + 1) + 1
+    first, last = max(int(matters.min(initial=money - 2)), 0), int(matters.max(initial=money + 1)) + 1
     core = slice(first, last)
     knots = strikes[core]
     values = _project(forward, knots, np.maximum(target[core], 0.1 * _NEGLIGIBLE * forward), low[core], high[core])
