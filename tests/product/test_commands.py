@@ -88,7 +88,9 @@ def test_ctrl_c_ends_every_process_and_leaves_nothing(market, tmp_path):
     market.stock("AAA")
     market.hold("A", "AAA", 1)
     program = [Path(sys.executable).parent / "tailhouse", "run", market.write()]
-    with psutil.Popen(program, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
+    # A suite that was started in the background would pass on its deafness to Ctrl-C.
+    foreground = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with psutil.Popen(program, cwd=tmp_path, stderr=subprocess.PIPE, text=True, **foreground) as run:
         next(line for line in run.stderr if not line.startswith("  0%"))
         children = run.children(recursive=True)
         os.killpg(run.pid, signal.SIGINT)

@@ -1,4 +1,6 @@
 -- One row per quoted expiry of volatility index options that has no listed future: the forward that parity gives.
+{{ config(tags=['kernels']) }}
+
 with quotes as (select * from {{ ref('stg_option_quotes') }} where date = (select as_of from {{ ref('settings') }})),
 
 futures as (select * from {{ ref('futures') }}),
