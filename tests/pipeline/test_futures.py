@@ -240,3 +240,24 @@ def test_a_cash_settled_option_leaves_its_hedge_bare_and_a_future_far_from_its_s
     future = paths(run, "ESM24")
     assert pnl(run, "A") == pytest.approx(50 * (future["close_1"] - future["close_2"]), abs=3)
     assert "future_off_spot" in run.by("data_quality", "check_name")
+
+
+@pytest.mark.parametrize(("root", "underlying", "expected"), [("GC", "GC", 0), ("YM", "DJI", 0.5), ("VX", "VIX", -0.5)])
+def test_a_future_without_history_moves_with_stocks_only_as_its_kind_does(market, root, underlying, expected):
+    market.stock("SPX")
+    market.add("products", root=root, kind="future", underlying=underlying, multiplier=100, model="synthetic")
+    settle(market, root, 101, 50)
+    market.hold("FUTURE", f"{root}M24", 1)
+    market.hold("STOCKS", "SPX", 1)
+    run = market.run()
+    # Signs agree as they do in any elliptical law. A contract keeps the root of 0.9 of its curve's correlation.
+    agree = np.mean(np.sign(pnl(run, "FUTURE")) == np.sign(pnl(run, "STOCKS")))
+    assert agree == pytest.approx(0.5 + math.asin(expected * math.sqrt(0.9)) / math.pi, abs=0.025)
+
+
+@pytest.mark.parametrize(("expiries", "is_doubted"), [(monthly(8), False), (monthly(8)[39:], True)])
+def test_a_futures_history_without_the_expired_contracts_is_a_warning(market, expiries, is_doubted):
+    crude(market, expiries)
+    market.hold("A", "CLK24", 1)
+    found = market.run().rows("data_quality", "check_name = 'distant_history'")
+    assert [row["subject"] for row in found] == ["CLK24"] * is_doubted

@@ -77,7 +77,12 @@ select
         when 'proxy' then coalesce(ruled.proxy_correlation, ruled.partner_correlation, defaults.correlation)
         when 'partner' then ruled.partner_correlation
         when 'market' then ruled.market_correlation
-        else if(ruled.asset_class in ('inverse', 'volatility'), -1, 1) * defaults.correlation
+        else defaults.correlation * case
+            when ruled.asset_class in ('inverse', 'volatility') then -1
+            -- Nothing shows that it moves with stocks, so it is no hedge for them.
+            when ruled.kind = 'future' and ruled.asset_class in ('commodity', 'currency') then 0
+            else 1
+        end
     end as correlation,
     ruled.market_correlation,
     ruled.cause

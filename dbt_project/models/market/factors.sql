@@ -11,15 +11,22 @@ bond_days_behind as (
     where not is_bond_holiday and age >= 0 and age < (select min(steps.age) from {{ ref('curve_steps') }} as steps)
 ),
 
+products as (
+    select
+        futures.product,
+        bool_or(futures.underlying = 'VIX') as is_on_vix,
+        min(if(indices.symbol is null, 'commodity', coalesce(indices.asset_class, 'equity'))) as asset_class
+    from {{ ref('futures_products') }} as futures
+    left join {{ ref('stg_securities') }} as indices on futures.underlying = indices.symbol and indices.kind = 'index'
+    group by all
+),
+
 factors as (
     select symbol as factor, kind, price_age, asset_class, index, proxy, proxy_correlation, volatility
     from {{ ref('securities') }}
     union all by name
-    select
-        *,
-        'future' as kind,
-        product in (select product from {{ ref('futures_products') }} where underlying = 'VIX') as is_on_vix
-    from {{ ref('synthetic_series') }}
+    select series.*, 'future' as kind, products.is_on_vix, products.asset_class
+    from {{ ref('synthetic_series') }} as series inner join products on series.product = products.product
     union all by name
     select factor, 'pivot' as kind, min(age) as price_age from {{ ref('pivot_history') }} group by all
     union all by name

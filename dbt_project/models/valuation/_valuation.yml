@@ -61,12 +61,6 @@ models:
     data_tests:
       - grain: {arguments: {columns: [account]}}
 
-  - name: fallback_findings
-    description: >-
-      One row per fallback that something held relies on.
-    data_tests:
-      - grain: {arguments: {columns: [check_name, subject, message]}}
-
   - name: tail_sizes
     description: >-
       One row: how many scenarios lie in each tail, rounded down and at least one.

@@ -1,0 +1,30 @@
+models:
+  - name: fallback_findings
+    description: >-
+      One row per fallback that something held relies on.
+    data_tests:
+      - grain: {arguments: {columns: [check_name, subject, message]}}
+
+  - name: factor_fallbacks
+    description: >-
+      One row per fallback in the model of a risk factor that moves something held.
+    data_tests:
+      - grain: {arguments: {columns: [check_name, subject, message]}}
+
+  - name: option_fallbacks
+    description: >-
+      One row per fallback or doubt in the prices of held options.
+    data_tests:
+      - grain: {arguments: {columns: [check_name, subject, message]}}
+
+  - name: future_fallbacks
+    description: >-
+      One row per fallback or doubt in the prices of a future that is held, or that carries a held option.
+    data_tests:
+      - grain: {arguments: {columns: [check_name, subject, message]}}
+
+  - name: treasury_fallbacks
+    description: >-
+      One row per fallback or doubt in the prices of held Treasuries.
+    data_tests:
+      - grain: {arguments: {columns: [check_name, subject, message]}}

@@ -1,0 +1,8 @@
+-- One row per fallback that something held relies on.
+select * from {{ ref('factor_fallbacks') }}
+union all
+select * from {{ ref('option_fallbacks') }}
+union all
+select * from {{ ref('future_fallbacks') }}
+union all
+select * from {{ ref('treasury_fallbacks') }}
