@@ -33,7 +33,7 @@ class Yahoo:
         try:
             import yfinance
         except ImportError:
-            raise InputError("fetch needs yfinance. Install it with: pip install 'tailhouse[yahoo]'") from None
+            raise InputError("fetch needs yfinance. Install it with: pip install yfinance") from None
         # Otherwise it logs a failure and returns an empty frame.
         yfinance.config.debug.hide_exceptions = False
         self._yfinance, self._say, self._is_shut_out = yfinance, say, False

@@ -1,4 +1,4 @@
-"""What publishing needs to know of a disk: that files have reached it, and whether it is full."""
+"""What publishing needs of a disk: that files reach it whole, and whether it is full."""
 
 import errno
 import os
@@ -28,6 +28,25 @@ def flush(*paths: Path) -> None:
                 raise
         finally:
             os.close(descriptor)
+
+
+def write_whole(path: Path, text: str) -> None:
+    """If the writing fails, the file keeps what it had."""
+    if path.exists() and not path.is_file():
+        # Such as a pipe, which cannot be replaced.
+        path.write_text(text, encoding="utf-8")
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def is_full(folder: Path, error: Exception) -> bool:

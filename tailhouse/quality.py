@@ -9,6 +9,7 @@ from typing import Any
 import duckdb
 
 from tailhouse.build import DATA_DOCS, Progress
+from tailhouse.disk import write_whole
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.provenance import new_run_id
 from tailhouse.loading import load_and_build
@@ -51,7 +52,7 @@ def check(
             findings: list[Finding] = connection.execute(query).to_arrow_table().to_pylist()
             page = render(connection, findings)
         out.mkdir(parents=True, exist_ok=True)
-        (out / REPORT).write_text(page, encoding="utf-8")
+        write_whole(out / REPORT, page)
         shutil.rmtree(docs, ignore_errors=True)
         shutil.move(building / DATA_DOCS, docs)
     return findings

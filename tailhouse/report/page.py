@@ -6,6 +6,7 @@ from typing import Any
 import duckdb
 import jinja2
 
+from tailhouse.disk import write_whole
 from tailhouse.report import formats
 from tailhouse.report.reading import rows
 
@@ -33,4 +34,4 @@ def write_page(connection: duckdb.DuckDBPyConnection, template: str, out: Path, 
         unfolded=_UNFOLDED_ACCOUNTS if len(content["accounts"]) <= _UNFOLDED_ACCOUNTS else _UNFOLDED_OF_MANY,
         **content,
     )
-    out.write_text("\n".join(line for line in map(str.lstrip, page.split("\n")) if line), encoding="utf-8")
+    write_whole(out, "\n".join(line for line in map(str.lstrip, page.split("\n")) if line))

@@ -169,6 +169,17 @@ def test_a_full_disk_is_named_and_publishes_nothing(tmp_path, error):
     assert (latest(tmp_path), list(store.stored_runs(tmp_path)), hidden(tmp_path)) == (before, [before], [])
 
 
+def test_a_report_that_does_not_fit_leaves_the_one_before(tmp_path):
+    (page := tmp_path / "report.html").write_text("before")
+    limited = (
+        "import pathlib, resource, sys; from tailhouse.disk import write_whole; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); write_whole(pathlib.Path(sys.argv[1]), 'after' * 100)"
+    )
+    outcome = subprocess.run([sys.executable, "-c", limited, page], capture_output=True, text=True, check=False)
+    assert f"{os.strerror(errno.EFBIG)}: '{page}'" in outcome.stderr
+    assert (page.read_text(), list(tmp_path.iterdir())) == ("before", [page])
+
+
 def test_another_failure_is_not_blamed_on_the_disk(tmp_path):
     with pytest.raises(BuildError), store.new_run(tmp_path, new_run_id()):
         raise BuildError("A model failed.")
