@@ -10,6 +10,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import takewhile
 from pathlib import Path
 
 import psutil
@@ -49,8 +50,11 @@ def measure(program: str, *arguments: object, **options: object) -> Cost:
         process = psutil.Popen(command, stdout=output, stderr=output, **options)
         while process.poll() is None:
             with suppress(psutil.Error):
-                peak = max(peak, sum(one.memory_info().rss for one in [process, *process.children(recursive=True)]))
-            time.sleep(0.05)
+                # Finding the children costs far more than asking them, and would take a share of a core.
+                family = [process, *process.children(recursive=True)]
+                for _ in takewhile(lambda _: process.poll() is None, range(10)):
+                    peak = max(peak, sum(one.memory_info().rss for one in family))
+                    time.sleep(0.05)
         if process.returncode:
             output.seek(0)
             raise subprocess.SubprocessError(output.read()[-4000:])

@@ -137,19 +137,7 @@ def run(
     `positions` replaces the folder's, and `settings` override its `tailhouse.toml`. `progress` is called with the
     step that starts, the number done and the number in all. `scheduler` is a Dask scheduler's address, or "local".
     """
-    from tailhouse.cluster import cluster
-    from tailhouse.ingest.provenance import new_run_id
-    from tailhouse.loading import load_and_build
+    from tailhouse.running import publish_run
 
-    overrides, run_id = {**(settings or {}), **({"as_of": as_of} if as_of else {})}, new_run_id()
-    earlier = list(store.stored_runs(Path(warehouse)).values())
-    with cluster(scheduler) as address, store.new_run(Path(warehouse), run_id) as building:
-        database = load_and_build(building, Path(folder), run_id, overrides, _paths(positions), progress, address)
-        # Imported only now, so that dbt starts the sooner.
-        from tailhouse.monitoring import add_large_moves
-        from tailhouse.report.margin import write_margin_report
-
-        if earlier:
-            add_large_moves(database, earlier[-1])
-        write_margin_report(database, building / store.REPORT)
-    return open(warehouse, run_id)
+    overrides = {**(settings or {}), **({"as_of": as_of} if as_of else {})}
+    return Run(publish_run(Path(folder), Path(warehouse), overrides, _paths(positions), progress, scheduler))

@@ -8,9 +8,10 @@ from typing import Annotated
 
 import typer
 
-from tailhouse import analysis, api, store
+from tailhouse import analysis, store
 from tailhouse.ingest.errors import BuildError, InputError
 from tailhouse.output import Format
+from tailhouse.running import publish_run
 from tailhouse.terminal import (
     DEFAULT_WAREHOUSE,
     FAILED,
@@ -49,15 +50,29 @@ def run(
     """Margin the accounts in a folder, and publish the run."""
     settings = settings_of(assignments, as_of)
     with progress_shown() as progress:
-        database = api.run(
-            folder,
-            warehouse=warehouse,
-            positions=positions or (),
-            settings=settings,
-            progress=progress,
-            scheduler=scheduler,
-        ).path
+        database = publish_run(folder, warehouse, settings, positions or (), progress, scheduler)
+    _show_run(database, warehouse, style)
 
+
+@app.command()
+def demo(
+    assignments: Assignments = None, warehouse: Warehouse = DEFAULT_WAREHOUSE, style: Style = Format.TABLE
+) -> None:
+    """Margin a simulated market."""
+
+    def simulate() -> Path:
+        from tailhouse.ingest.demo.market import write_market
+
+        return write_market(Path(scratch))
+
+    say("This market is simulated, with a few faults put in on purpose. No price in it is real.")
+    settings = settings_of(assignments, None)
+    with tempfile.TemporaryDirectory() as scratch, progress_shown() as progress:
+        database = publish_run(simulate, warehouse, settings, (), progress, None)
+    _show_run(database, warehouse, style)
+
+
+def _show_run(database: Path, warehouse: Path, style: Format) -> None:
     from tailhouse import summary
 
     for line in summary.findings(database):
@@ -67,18 +82,6 @@ def run(
     say(f"Its report is {warehouse / 'runs' / database.parent.name / store.REPORT}")
     if not summary.is_complete(database):
         raise typer.Exit(INCOMPLETE)
-
-
-@app.command()
-def demo(
-    assignments: Assignments = None, warehouse: Warehouse = DEFAULT_WAREHOUSE, style: Style = Format.TABLE
-) -> None:
-    """Margin a simulated market."""
-    from tailhouse.ingest.demo.market import write_market
-
-    say("This market is simulated, with a few faults put in on purpose. No price in it is real.")
-    with tempfile.TemporaryDirectory() as scratch:
-        run(write_market(Path(scratch)), assignments=assignments, warehouse=warehouse, style=style)
 
 
 @app.command()

@@ -25,11 +25,13 @@ _PARSED = Path("target", "partial_parse.msgpack")
 def main(select: list[str]) -> bool:
     # Importing and parsing make many objects and no garbage.
     gc.disable()
-    worker.start()
     orders = queue.SimpleQueue[bytes]()
     threading.Thread(target=_listen, args=(orders,), daemon=True).start()
 
     from dbt.cli.main import dbtRunner
+
+    # The gate comes midway through the build, so until now dbt and the reader had more need of the cores.
+    worker.start()
 
     options = [
         *("--project-dir", str(PROJECT), "--profiles-dir", str(PROJECT), "--target", "loaded"),
@@ -92,4 +94,7 @@ def _keep_parse(cached: Path) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main(sys.argv[1:]) else 1)
+    status = 0 if main(sys.argv[1:]) else 1
+    # The database is whole, and taking the interpreter apart would only keep the parent waiting.
+    sys.stdout.flush()
+    os._exit(status)

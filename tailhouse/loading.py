@@ -1,16 +1,19 @@
 """From an input folder to a built database, which a run, a check and a backtest all start with."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from tailhouse.build import EVERYTHING, Progress, builder
 from tailhouse.store import DATABASE
 
+# An input folder, or a function that writes one, which is then called while dbt starts.
+Source = Path | Callable[[], Path]
+
 
 def load_and_build(
     building: Path,
-    folder: Path,
+    source: Source,
     run_id: str,
     settings: Mapping[str, Any],
     positions: Sequence[Path],
@@ -28,6 +31,7 @@ def load_and_build(
         from tailhouse.ingest.folder import load_folder
         from tailhouse.memory import allowance
 
+        folder = source() if callable(source) else source
         with duckdb.connect(database) as connection:
             load_folder(connection, folder, run_id, settings, positions)
             memory = allowance(connection)

@@ -15,7 +15,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Full fastmath would assume that NaN never occurs, and a NaN must reach the account that it spoils.
 _FAST = {"contract", "nsz", "arcp"}
-_OPTIONS = {"nogil": True, "cache": True, "error_model": "numpy"}
+_KEEPS_LOCK = {"cache": True, "error_model": "numpy"}
+_OPTIONS = _KEEPS_LOCK | {"nogil": True}
 
 
 class Columns:
@@ -27,9 +28,14 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(fastmath=_FAST, **_OPTIONS)(function))
 
 
+def brief(function: Function) -> Function:
+    """Compile a kernel that keeps the lock, because it is over sooner than threads could hand the lock round."""
+    return cast(Function, numba.njit(fastmath=_FAST, **_KEEPS_LOCK)(function))
+
+
 def inlined(function: Function) -> Function:
     """Compile into each caller, so that the loop around the call can be vectorised."""
-    return cast(Function, numba.njit(fastmath=_FAST, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(fastmath=_FAST, forceinline=True, **_KEEPS_LOCK)(function))
 
 
 def summing(function: Function) -> Function:

@@ -14,7 +14,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tailhouse.udfs.arrays import Floats, Ints, weighted_sum
+from tailhouse.udfs.arrays import Floats, Ints, kernel, weighted_sum
+from tailhouse.udfs.elementary import log
 
 DEGREES = 4
 
@@ -100,11 +101,19 @@ def follow(driver: Floats, correlation: float, factor: str, simulation: Simulati
 def log_odds(normal: Floats, simulation: Simulation) -> Floats:
     """ln(p / (1 - p)) for p = t4_cdf(T), T = normal sqrt(4 / chi2).
 
-    With s = T / sqrt(4 + T^2), p = (1 + s)^2 (2 - s) / 4, and (1 + s) / (1 - s) = exp(2 asinh(T / 2)).
+    With r = sqrt(4 + T^2) and s = T / r, p = (1 + s)^2 (2 - s) / 4, and (1 + s) / (1 - s) = ((r + T) / 2)^2.
     """
-    score = normal * _shared(simulation).mixing
-    s = score / np.sqrt(DEGREES + score**2)
-    odds: Floats = 4 * np.arcsinh(score / 2) + np.log((2 - s) / (2 + s))
+    return _t4_log_odds(normal * _shared(simulation).mixing)
+
+
+@kernel
+def _t4_log_odds(scores: Floats) -> Floats:
+    odds = np.empty(len(scores))
+    for n in range(len(scores)):
+        size = abs(scores[n])
+        root = math.sqrt(DEGREES + size * size)
+        # Multiplying by the score's sign, not copying it, keeps a NaN.
+        odds[n] = scores[n] / max(size, 1e-300) * log(((root + size) / 2) ** 4 * (2 * root - size) / (2 * root + size))
     return odds
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, inlined, kernel
+from tailhouse.udfs.arrays import Floats, brief, inlined, kernel
 from tailhouse.udfs.elementary import exp, log, normal_cdf, normal_pdf, scaled_tail
 
 CALL, PUT = 1.0, -1.0
@@ -49,7 +49,7 @@ def black(sign: float, forwards: Floats, strike: float, vols: Floats, years: flo
     return prices
 
 
-@kernel
+@brief
 def time_values(forward: float, strikes: Floats, deviations: Floats) -> Floats:
     values = np.empty(len(strikes))
     for i in range(len(strikes)):
@@ -57,7 +57,7 @@ def time_values(forward: float, strikes: Floats, deviations: Floats) -> Floats:
     return values
 
 
-@kernel
+@brief
 def sensitivities(forward: float, strikes: Floats, deviations: Floats) -> tuple[Floats, Floats]:
     """A call's change with the forward, N(d1), and with the deviation, F n(d1)."""
     deltas, slopes = np.empty(len(strikes)), np.empty(len(strikes))
@@ -67,7 +67,7 @@ def sensitivities(forward: float, strikes: Floats, deviations: Floats) -> tuple[
     return deltas, slopes
 
 
-@kernel
+@brief
 def implied_deviations(forward: float, strikes: Floats, values: Floats) -> Floats:
     """The deviation that gives each undiscounted time value; NaN where none does."""
     deviations = np.empty(len(strikes))

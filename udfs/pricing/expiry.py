@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, inlined, kernel
+from tailhouse.udfs.arrays import Floats, brief, inlined, kernel
 
 DAYS_A_YEAR = 365.0
 BUSINESS_DAYS_A_YEAR = 252.0
@@ -66,7 +66,7 @@ class RateMove:
         self.growth: Floats = expiry.growth * (np.ones(len(shift)) if is_on_future else factor)
 
 
-@kernel
+@brief
 def escrow(expiry: Expiry, time: float) -> float:
     """The value at `time` of the dividends that are still to come."""
     total = 0.0

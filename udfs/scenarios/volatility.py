@@ -174,8 +174,9 @@ class SurfaceShocks:
 @kernel
 def _fill_exponentials(result: Floats, weights: Floats, shocks: Floats) -> None:
     for i in range(len(weights)):
-        for j, exponent in enumerate(weighted_sum(weights[i], shocks)):
-            result[i, j] = exp(exponent)
+        exponents, row = weighted_sum(weights[i], shocks), result[i]
+        for j in range(len(exponents)):
+            row[j] = exp(exponents[j])
 
 
 def _residual_integrals(years: Floats) -> Floats:

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, Ints, kernel
+from tailhouse.udfs.arrays import Floats, Ints, brief
 from tailhouse.udfs.surface import banded
 
 # What it costs to leave a quote, and to break convexity, against a squared move of one half-spread.
@@ -46,7 +46,7 @@ def _project(forward: float, strikes: Floats, target: Floats, low: Floats, high:
     return np.maximum(target + scale * moves, 1e-6 * np.minimum(target, high))
 
 
-@kernel
+@brief
 def _limits(forward: float, strikes: Floats, target: Floats, low: Floats, high: Floats) -> tuple[Ints, Floats, Floats]:
     """Banded rows, and the least that each may come to: first those on the shape, then the floors and the caps.
 
@@ -75,7 +75,7 @@ def _limits(forward: float, strikes: Floats, target: Floats, low: Floats, high: 
     return starts[:count], rows[:count], least[:count]
 
 
-@kernel
+@brief
 def _lower_hull(forward: float, strikes: Floats, values: Floats) -> Floats:
     """Remove what the solver's tolerance leaves: the greatest convex, falling call curve below the given one."""
     xs, calls = np.zeros(len(strikes) + 1), np.full(len(strikes) + 1, forward)

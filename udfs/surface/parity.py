@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, kernel
+from tailhouse.udfs.arrays import Floats, brief
 from tailhouse.udfs.pricing.black import implied_deviations
 from tailhouse.udfs.pricing.expiry import Expiry, escrow
 from tailhouse.udfs.surface.quotes import Quotes
@@ -95,7 +95,7 @@ def _forward(pairs: Quotes, premium: Floats, discount: float) -> float:
     return _agreed(centres, halves / discount, median(centres.tolist()))
 
 
-@kernel
+@brief
 def _agreed(centres: Floats, halves: Floats, usual: float) -> float:
     """Each pair allows a range of forwards. Average those that agree, and stay inside what they all allow.
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, kernel
+from tailhouse.udfs.arrays import Floats, brief
 from tailhouse.udfs.pricing.black import implied_deviations, time_values
 from tailhouse.udfs.surface import banded
 
@@ -33,7 +33,7 @@ def target_deviations(forward: float, strikes: Floats, low: Floats, high: Floats
     return _stiff_curve(places, np.where(capped, halved, middle), weights, stiffness)
 
 
-@kernel
+@brief
 def _stiff_curve(places: Floats, values: Floats, weights: Floats, stiffness: float) -> Floats:
     """Minimise sum(weights * error^2) + stiffness * integral of curvature^2.
 
