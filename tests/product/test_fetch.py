@@ -144,7 +144,7 @@ def test_the_users_own_prices_stand_and_a_day_that_has_not_opened_is_left_out(se
     assert rows.fetchall() == [(DAYS[-2], 7)]
 
 
-def test_without_yfinance_it_names_the_extra(monkeypatch, tmp_path):
+def test_without_yfinance_it_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "yfinance", None)
-    with pytest.raises(InputError, match=r"tailhouse\[yahoo\]"):
+    with pytest.raises(InputError, match="pip install yfinance"):
         Service().fetch(tmp_path, "XYZ")
