@@ -10,6 +10,7 @@ import pyarrow as pa
 from tailhouse.charges import CHARGES, SHOWN
 from tailhouse.opening import ask_each
 from tailhouse.output import Format, print_rows
+from tailhouse.report import reading
 
 _WARNINGS_A_CHECK = 3
 _AMOUNTS = {
@@ -118,8 +119,8 @@ def backtest_gaps(database: Path) -> list[str]:
             "select account, total is null, count(*), min(date), arg_min(reason, date) from backtest_days "
             "where reason is not null group by all order by all"
         ).fetchall()
-        absent = connection.execute("select account from margin except select account from backtest_days order by 1")
-        lines = [f"warning: {name} holds options, and no day has quotes." for (name,) in absent.fetchall()]
+        absent = reading.rows(connection, "backtest_absent")
+        lines = [f"warning: {row['account']} holds options, and no day has quotes." for row in absent]
     return lines + [
         f"error: {account} has no margin on {count} days, from {day}. {reason}"
         if is_unmargined

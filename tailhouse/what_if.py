@@ -5,8 +5,8 @@ they were, and the rest is carried over. The two riskiest other stocks are redon
 """
 
 import difflib
-import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import pyarrow as pa
@@ -70,10 +70,7 @@ def _add_trades(replay: Replay, account: str, changes: Sequence[tuple[str, str, 
     if account not in known:
         nearest = difflib.get_close_matches(account, known, n=1, cutoff=0)[0]
         raise InputError(f"The run has no account {account}. The nearest is {nearest}. For a new one, give positions.")
-    trades = [(symbols.canonical(symbol), role, float(amount)) for symbol, role, amount in changes]
-    for symbol, _, quantity in trades:
-        if not symbol or not math.fabs(quantity) <= 1e15:
-            raise InputError(f"The trade {symbol}={quantity} needs a symbol and a finite quantity.")
+    trades = [_trade(*change) for change in changes]
     replay.replace(
         "input_positions",
         """
@@ -85,6 +82,13 @@ def _add_trades(replay: Replay, account: str, changes: Sequence[tuple[str, str, 
         """,
         [account, *([trade[n] for trade in trades] for n in range(3))],
     )
+
+
+def _trade(symbol: str, role: str, amount: float) -> tuple[str, str, float]:
+    with suppress(TypeError, ValueError, OverflowError):
+        if isinstance(symbol, str) and (name := symbols.canonical(symbol)) and abs(float(amount)) <= 1e15:
+            return name, role, float(amount)
+    raise InputError(f"The trade {symbol}={amount} needs a symbol and a finite quantity.")
 
 
 def _read_positions(replay: Replay, files: Sequence[Path], account: str | None, warn: Callable[[str], None]) -> None:

@@ -39,9 +39,13 @@ select
     margins.es,
     margins.total,
     realized.pnl as realized_pnl,
-    coalesce(margins.reason, realized.unpriced || ' has no market price on this day or two days later.') as reason
+    coalesce(
+        gaps.gap, margins.reason, realized.unpriced || ' has no market price on this day or two days later.'
+    ) as reason
 from margins
 inner join days on margins.date = days.date
+left join (select account, date, min(gap) as gap from book group by all) as gaps
+    on margins.account = gaps.account and margins.date = gaps.date
 left join realized on margins.account = realized.account and days.number = realized.number and realized.horizon = 2
 order by margins.account, margins.date
 """

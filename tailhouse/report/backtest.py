@@ -33,6 +33,14 @@ def write_backtest_report(database: Path, out: Path) -> None:
                 "baselines": baseline_chart(time, steps[name]),
             }
         pooled = {row["measure"]: row for row in rows(connection, "backtest_pooled")}
+        absent = [row["account"] for row in rows(connection, "backtest_absent")]
         write_page(
-            connection, "backtest.html", out, days=days, days_a_step=days_a_step, accounts=accounts, pooled=pooled
+            connection,
+            "backtest.html",
+            out,
+            days=days,
+            days_a_step=days_a_step,
+            accounts=accounts,
+            absent=absent,
+            pooled=pooled,
         )

@@ -132,6 +132,37 @@ def test_futures_keep_their_ranks_though_expired_since_and_an_options_hedge_is_n
     )
 
 
+def test_an_account_is_tested_whatever_others_hold_or_it_has_closed(world, tmp_path, replay):
+    market, settles, later = Market(tmp_path / "market", replay), world[2], EXPIRY + timedelta(30)
+    market.tables["prices"] = world[0].tables["prices"]
+    # The third contract is first listed days after the first has expired.
+    market.tables["futures_prices"] = [
+        row for row in world[0].tables["futures_prices"] if row["expiry"] <= later or row["date"] >= DAYS[-3]
+    ]
+    market.add("products", root="QM", kind="future", underlying="CL", multiplier=500)
+    terms = {"kind": "futures_option", "option_type": "P", "strike": 80, "exercise": "european"}
+    market.add("contracts", symbol="PUT", underlying="CLK24", expiry=later, **terms)
+    books = {
+        "SECOND": {"CLK24": 1},
+        "CLOSED": {"CLK24": 1, "PUT": 0, "CLM24": 0},
+        "MINI": {"CLK24": 1, "QMK24": -2},
+        "UNLISTED": {"CLM24": 1},
+        "CASH": {"USD": 100},
+    }
+    for account, book in books.items():
+        for symbol, quantity in book.items():
+            market.hold(account, symbol, quantity)
+    days = backtest(market, tmp_path / "days", Span(FIRST, DAYS[-3], constant_dollars=False))
+
+    gain = 1000 * (settles[DAYS[-6], later] - settles[FIRST, later])
+    assert [days[name, FIRST]["realized_pnl"] for name in ("SECOND", "MINI", "CASH")] == pytest.approx([gain, 0, 0])
+    for day in DAYS[-8:-2]:
+        assert days["CLOSED", day] | {"account": "SECOND"} == days["SECOND", day]
+    assert days["SECOND", DAYS[-5]]["total"] is None
+    assert "CLK24 is held as contract 2 on the curve of CL" in days["SECOND", DAYS[-5]]["reason"]
+    assert days["SECOND", DAYS[-3]]["total"] > 0
+
+
 def test_every_model_has_the_same_rows_in_a_batch_as_on_its_day_alone(demo):
     """The simulated market has quotes on its last day only, so rows that leaked between days would show."""
     database = (demo[1] / "tailhouse.duckdb").resolve()

@@ -85,3 +85,9 @@ def test_a_backtest_is_published_beside_the_runs_and_leaves_the_latest_alone(dem
     missed = rows("sql", "select date from backtest_days where -realized_pnl > total", "--warehouse", warehouse)
     assert missed == [{"date": "2024-03-06"}]
     assert len(list(warehouse.glob("backtests/*/report.html"))) == 1
+
+
+@pytest.mark.parametrize("trades", [{"BIRCH": "x"}, {"BIRCH": None}, {"BIRCH": float("nan")}, {"": 1}, {None: 1}])
+def test_a_trade_needs_a_symbol_and_a_number(demo, trades):
+    with pytest.raises(package.InputError, match="needs a symbol and a finite quantity"):
+        package.open(demo[1]).what_if("ONE_STOCK", trades)

@@ -342,6 +342,7 @@ def backtest_page(folder, accounts):
             select 'simulated_market' as check_name, 'info' as severity, 'run' as subject, null::date as date,
                 'This market is simulated.' as message, true as is_held;
             create table backtest_days as select * replace (reason::varchar as reason) from days;
+            create table margin as select account from days union select '<b>NO_QUOTES';
             create table backtest_summary as
             select
                 account, measure, count(realized_pnl + margin) as days,
@@ -384,6 +385,7 @@ def test_backtest_marks_each_exceedance_and_each_gap(tmp_path, visit):
     shown = sections(page)
     assert list(shown) == ["UNTESTED", HOSTILE[2], HOSTILE[0]]
     assert "Not tested" in shown["UNTESTED"].inner_text()
+    assert page.locator("#absent li").all_inner_texts() == ["<b>NO_QUOTES"]
     assert "3 of 115" in page.inner_text("#rate-var")
     assert page.inner_text("#unmargined b") == "63"
     assert page.locator(".simulated").is_visible()

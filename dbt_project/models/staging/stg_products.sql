@@ -9,5 +9,5 @@ select
     {%- endfor %}
     if(given.root is null, known.deliverable_shares, given.deliverable_shares) as deliverable_shares,
     given.deliverable_cash,
-    cast(coalesce(given.months_early, known.months_early, 0) as int) as months_early
+    cast(coalesce(given.months_early, known.months_early) as int) as months_early
 from given full join known on given.root = known.root and given.kind = known.kind

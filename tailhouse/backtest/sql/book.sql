@@ -9,19 +9,21 @@ with positions as (
     inner join tailhouse.held_symbols as symbols on positions.symbol = symbols.symbol
 ),
 
--- Ranks are those of the sizing day if it prices every held contract of the root, and else of the run's as-of date.
 -- An account with options on futures keeps its very contracts, so that a hedge stays whole.
 rolled as (
     select positions.account, futures.symbol, futures.root, futures.product, futures.expiry
     from positions inner join tailhouse.futures as futures on positions.underlying = futures.symbol
     where
-        positions.kind = 'future' and futures.symbol not like '%:%'
-        and positions.account not in (select account from positions where is_on_future)
+        positions.kind = 'future' and positions.quantity <> 0 and futures.symbol not like '%:%'
+        and positions.account not in (select account from positions where is_on_future and quantity <> 0)
 ),
 
+-- Ranks are those of the sizing day if it prices all the account's contracts of the product, minis included, and else
+-- of the run's as-of date.
 rank_days as (
     select
-        rolled.root,
+        rolled.account,
+        rolled.product,
         if(
             bool_and(rolled.expiry > $sized_on and exists (
                 from stg_futures_prices as prices
@@ -32,13 +34,13 @@ rank_days as (
             (select as_of from tailhouse.settings)
         ) as date
     from rolled
-    group by rolled.root
+    group by rolled.account, rolled.product
 ),
 
 held_ranks as (
-    select own.account, own.symbol, own.root, count(distinct other.symbol) as rank
+    select own.account, own.symbol, own.root, own.product, count(distinct other.symbol) as rank
     from rolled as own
-    inner join rank_days on own.root = rank_days.root
+    inner join rank_days on own.account = rank_days.account and own.product = rank_days.product
     inner join tailhouse.futures as other
         on
             own.root = other.root and other.symbol not like '%:%'
@@ -65,6 +67,7 @@ ranked as (
         on listed.product = settlements.product and listed.expiry = settlements.expiry and days.date = settlements.date
 ),
 
+-- A rank that no contract has on a day gets a symbol that nothing prices, and so leaves its account without a margin.
 priced as (
     select
         days.*,
@@ -72,7 +75,15 @@ priced as (
         positions.role,
         positions.kind,
         positions.symbol as given_symbol,
-        coalesce(ranked.symbol, positions.symbol) as symbol,
+        coalesce(ranked.symbol, held_ranks.root || '#' || held_ranks.rank, positions.symbol) as symbol,
+        if(
+            ranked.symbol is null,
+            format(
+                '{} is held as contract {} on the curve of {}, and futures_prices has too few on this day.',
+                positions.symbol, held_ranks.rank, held_ranks.product
+            ),
+            null
+        ) as gap,
         positions.underlying,
         positions.quantity,
         positions.multiplier,

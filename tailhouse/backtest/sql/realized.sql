@@ -1,12 +1,15 @@
 -- One row per account, day and horizon of one or two days: the real profit of that day's book. It is NULL unless every
 -- position has a price on both days, so that a gap never passes for a day without loss.
 with spans as (
-    select book.*, later.number - book.number as horizon, later.date as end_date
+    select
+        book.*,
+        later.number - book.number as horizon,
+        later.date as end_date,
+        book.kind = 'cash' or book.quantity = 0 or (
+            book.role = 'collateral' and book.quantity > 0
+            and book.symbol in (select symbol from tailhouse.stg_securities where haircut_pct is not null)
+        ) as is_riskless
     from book inner join days as later on later.number in (book.number + 1, book.number + 2)
-    where book.kind <> 'cash' and book.quantity <> 0 and not (
-        book.role = 'collateral' and book.quantity > 0
-        and book.symbol in (select symbol from tailhouse.stg_securities where haircut_pct is not null)
-    )
 ),
 
 -- A return that an edit has dropped breaks a security's total-return index, and starts a new piece of it.
@@ -33,6 +36,7 @@ per_unit as (
         legs.*,
         if(bought.piece = sold.piece, bought.close * (exp(sold.log_index - bought.log_index) - 1), null) as share_gain,
         case
+            when legs.is_riskless then 0
             when legs.kind = 'share' then share_gain
             when legs.product is not null
                 then if(settled.date = legs.end_date or legs.expiry <= legs.end_date, settled.settle - legs.price, null)
@@ -61,7 +65,7 @@ select
     account,
     number,
     horizon,
-    if(count(gain) = count(*), list_sum(list_sort(list(quantity * multiplier * gain))), null) as pnl,
+    if(count(gain) = count(*), list_sum(list_sort(list(if(is_riskless, 0, quantity * multiplier * gain)))), null) as pnl,
     min(symbol) filter (gain is null) as unpriced
 from per_unit
 group by all

@@ -13,7 +13,6 @@ select
     products.root,
     products.underlying,
     products.multiplier,
-    products.months_early,
     coalesce(products.settles_at = 'open', false) as settles_at_open,
     case
         when products.underlying = 'VIX' and settings.vix_futures_model = 'synthetic' then 'synthetic'
@@ -24,7 +23,13 @@ select
         when securities.symbol is not null then 'generic'
         else 'synthetic'
     end as model,
-    arg_min(priced.product, (priced.product <> products.root, priced.product)) as product
+    arg_min(priced.product, (priced.product <> products.root, priced.product)) as product,
+    -- A month code names the same contract for a mini as for the root whose prices it takes.
+    coalesce(
+        any_value(products.months_early),
+        arg_min_null(siblings.months_early, (priced.product <> products.root, priced.product)),
+        0
+    ) as months_early
 from products cross join settings
 inner join products as siblings on products.underlying = siblings.underlying
 inner join priced on siblings.root = priced.product
