@@ -4,7 +4,7 @@ import os
 import resource
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -16,6 +16,8 @@ from measure import HEADER, Cost, measure, measure_run, profile
 
 import tailhouse
 from tailhouse.udfs.parallel import thread_count
+from tailhouse.udfs.pricing.expiry import Expiry
+from tailhouse.udfs.pricing.vanilla import Option, prices
 
 _STOCKS_A_CORE = 3
 _OPTIONS = """
@@ -74,6 +76,21 @@ def disagreement(warehouse: Path, profits: dict[str, np.ndarray]) -> np.ndarray:
     return np.abs(differences)
 
 
+def bare_speed_up() -> float:
+    """What the machine's threads give a kernel that is all compiled, on little memory. Each side keeps its best."""
+
+    def seconds(threads: int) -> float:
+        with ThreadPoolExecutor(threads) as pool:
+            start = time.perf_counter()
+            list(pool.map(lambda _: prices(put, expiry, 100.0, spots, vols)[0], range(2000)))
+            return time.perf_counter() - start
+
+    spots, vols = np.linspace(90, 110, 10_000), np.linspace(0.35, 0.25, 10_000)
+    put, expiry = Option(-1.0, 100.0, 0.3), Expiry(2.0, 0.05, 0.0, True, np.empty(0), np.empty(0))
+    alone, together = np.min([(seconds(1), seconds(thread_count())) for _ in range(5)], axis=0)
+    return alone / together
+
+
 def main(scratch: Path) -> None:
     market, warehouse = write_market(scratch / "desk", DESK), scratch / "warehouse"
     # The first run after installing also compiles.
@@ -89,6 +106,7 @@ def main(scratch: Path) -> None:
     print(theirs.row(f"The peer, scaled up from {len(stocks)} stocks"))
     print(f"\nThe run is {theirs.wall / ours.wall:.0f} times as fast as the peer.")
     print(f"Its kernels are {alone.kernels.total() / ours.kernels.total():.2f} times as fast as on one thread.")
+    print(f"The bare American kernel is {bare_speed_up():.2f} times as fast.")
     print(f"Shortfalls differ by {np.median(differences):.3%} (median), {differences.max():.3%} at most.\n")
     print(profile(all_threads=ours, one_thread=alone))
     if differences.max() > 0.01:

@@ -76,6 +76,8 @@ def simulate_accounts(
     for batch in distribute(partial(_sum_batch, world, stress), batches(books)):
         for account, total in batch.items():
             totals[account].merge(total)
+        # Or it would be kept while the next is awaited.
+        batch.clear()
     for old in carried:
         totals[old.number].sums += np.array([old.pnl, old.perfect, old.zero]) - totals[old.earlier].sums
     results = [
