@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+SmallInts = NDArray[np.int32]
 
 # A kernel is compiled for arrays of one dimension, unless its annotations give another number.
 FloatRows = Annotated[Floats, 2]

@@ -1,7 +1,7 @@
 """Between Arrow columns and the annotated Python values that the kernels take and return.
 
 float, int, bool, str, date    a scalar; a NULL float is NaN, and NaN goes back as NULL
-Floats, Ints, Bools            a list of numbers; NULL is empty
+Floats, Ints, Bools and so on  a list of numbers; NULL is empty
 list[T]                        a list; NULL is empty
 a dataclass or NamedTuple      a struct, matched by field name; other fields are ignored, and one that
                                a stored run's SQL lacks takes its default
@@ -19,16 +19,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tailhouse.udfs.arrays import Bools, Columns, Floats, Ints
+from tailhouse.udfs.arrays import Bools, Columns, Floats, Ints, SmallInts
 
 _SCALARS = {
     float: (pa.float64(), "DOUBLE"),
     int: (pa.int64(), "BIGINT"),
+    np.int32: (pa.int32(), "INTEGER"),
     bool: (pa.bool_(), "BOOLEAN"),
     str: (pa.string(), "VARCHAR"),
     date: (pa.date32(), "DATE"),
 }
-_ARRAYS = {Floats: float, Ints: int, Bools: bool}
+_ARRAYS = {Floats: float, Ints: int, SmallInts: np.int32, Bools: bool}
 
 
 @cache

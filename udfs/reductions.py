@@ -7,19 +7,27 @@ from tailhouse.udfs.compiling.decorators import exact, kernel, on_finite, summin
 
 
 @kernel
-def weighted_sum(weights: Floats, rows: FloatRows | SingleRows) -> Floats:
-    """weights @ rows, added in row order: unlike BLAS, it repeats to the last bit on any thread."""
-    total, whole = np.zeros(rows.shape[1]), len(weights) - len(weights) % 4
-    # Four rows at a time, so that the total is read and written a quarter as often.
+def weighted_sums(weights: FloatRows, rows: FloatRows | SingleRows) -> FloatRows:
+    """weights @ rows, added in row order: unlike BLAS, it repeats to the last bit on any thread and in any company."""
+    totals, whole = np.zeros((len(weights), rows.shape[1])), weights.shape[1] - weights.shape[1] % 4
+    # Four rows at a time, so that a total is read and written a quarter as often, and the rows stay in the cache.
     for i in range(0, whole, 4):
-        a, b, c, d = weights[i], weights[i + 1], weights[i + 2], weights[i + 3]
-        if a != 0 or b != 0 or c != 0 or d != 0:
+        for k in range(len(totals)):
+            total, a, b, c, d = totals[k], weights[k, i], weights[k, i + 1], weights[k, i + 2], weights[k, i + 3]
+            if a != 0 or b != 0 or c != 0 or d != 0:
+                for j in range(len(total)):
+                    total[j] = total[j] + a * rows[i, j] + b * rows[i + 1, j] + c * rows[i + 2, j] + d * rows[i + 3, j]
+    for i in range(whole, weights.shape[1]):
+        for k in range(len(totals)):
+            total, weight = totals[k], weights[k, i]
             for j in range(len(total)):
-                total[j] = total[j] + a * rows[i, j] + b * rows[i + 1, j] + c * rows[i + 2, j] + d * rows[i + 3, j]
-    for i in range(whole, len(weights)):
-        weight = weights[i]
-        for j in range(len(total)):
-            total[j] += weight * rows[i, j]
+                total[j] += weight * rows[i, j]
+    return totals
+
+
+@kernel
+def weighted_sum(weights: Floats, rows: FloatRows | SingleRows) -> Floats:
+    total: Floats = weighted_sums(weights.reshape(1, len(weights)), rows)[0]
     return total
 
 

@@ -38,6 +38,7 @@ from tailhouse.udfs.surface.smile import smile_at, smile_from_deltas, smile_vol,
 from tailhouse.udfs.surface.smoothing import smooth_surface
 from tailhouse.udfs.valuation.accounts import simulate_accounts
 from tailhouse.udfs.valuation.attribution import attribute_tails
+from tailhouse.udfs.valuation.drawn import stored_prices
 from tailhouse.udfs.valuation.one_volatility import exotic_greeks
 from tailhouse.udfs.valuation.shocks import shock_books
 
@@ -51,6 +52,7 @@ THREADED: list[Callable[..., Any]] = [
     marked_vols,
     pivot_ratios,
     price_scenarios,
+    stored_prices,
     surface_future_scenarios,
     volatility_scenarios,
 ]

@@ -24,10 +24,3 @@
             {%- if is_workings %} or places.place * settings.scenarios > 1e6{% endif %}
     )
 {% endmacro %}
-
-{# A list of prices in steps of 1 / scale, if there is a scale. One below a step stays as it is, and so above zero. #}
-{% macro rounded_prices(prices, scale) %}
-    if({{ scale }} is null, {{ prices }}, list_transform(
-        {{ prices }}, lambda price: if(abs(price) * {{ scale }} < 1, price, round(price * {{ scale }}) / {{ scale }})
-    ))
-{%- endmacro %}

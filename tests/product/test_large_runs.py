@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import tailhouse
-from support.results import paths, pnl
+from support.results import pnl
 from tailhouse.ingest.demo.market import write_market
 from tailhouse.ingest.tables import earlier
 from tailhouse.ingest.tables.storing import RECORDS
@@ -59,8 +59,22 @@ def test_over_a_million_scenario_prices_are_rounded_and_the_margin_is_not(market
     for symbol in "ABCDEFGHIJ":
         market.stock(symbol * 3)
         market.hold(symbol * 3, symbol * 3, 1)
-    run = market.run(scenarios=100_001)
-    stored, exact = paths(run, "AAA")["close_2"], 100 + pnl(run, "AAA")
-    assert stored == pytest.approx(exact, abs=0.50001e-4)
+    market.stock("WILD", own_vol=0.9)
+    market.hold("WILD", "WILD", 1)
+    run = market.run(scenarios=91_000)
+
+    def closes(symbol):
+        run.build("scenario_prices")
+        found = run.connection.execute(
+            "select scenario, close_2 from scenario_prices where underlying = ? order by scenario", [symbol]
+        ).fetchnumpy()
+        assert np.array_equal(found["scenario"], np.arange(91_000) + 1)
+        return found["close_2"], 100 + pnl(run, symbol)
+
+    stored, exact = closes("AAA")
+    assert 0.49e-4 < np.abs(stored - exact).max() <= 0.50001e-4
     assert np.array_equal(stored, stored.round(4))
-    assert np.abs(stored - exact).max() > 0.49e-4
+    # Its prices range too widely for steps of 0.0001.
+    stored, exact = closes("WILD")
+    assert stored.max() > 2**31 * 1e-4
+    assert np.allclose(stored, exact, rtol=1e-12, atol=1e-12)

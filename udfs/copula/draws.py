@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from tailhouse.udfs.arrays import Floats, Ints
 from tailhouse.udfs.compiling.decorators import kernel
 from tailhouse.udfs.elementary import log
-from tailhouse.udfs.reductions import weighted_sum
+from tailhouse.udfs.reductions import weighted_sum, weighted_sums
 
 DEGREES = 4
 
@@ -35,6 +35,12 @@ class Simulation:
 
     def normal(self, *names: str) -> Floats:
         return self.generator(*names).standard_normal(self.scenarios)
+
+
+@lru_cache(maxsize=8)
+def common_normal(simulation: Simulation, *names: str) -> Floats:
+    """A draw that many underlyings ask for."""
+    return simulation.normal(*names)
 
 
 @dataclass
@@ -99,13 +105,19 @@ def factor_normal(loading: Loading, simulation: Simulation) -> Floats:
     return _from_driver(_driver(loading.driver_scores, simulation), loading, simulation)
 
 
+def factor_normals(loadings: list[Loading], simulation: Simulation) -> list[Floats]:
+    """The same for factors of the copula, in one pass over G."""
+    drivers = weighted_sums(np.array([loading.driver_scores for loading in loadings]), _shared(simulation).normals)
+    return [_from_driver(driver, loading, simulation) for driver, loading in zip(drivers, loadings, strict=True)]
+
+
 def shared_normal(loading: Loading, simulation: Simulation) -> Floats:
     """The same, for a factor that many underlyings ask for."""
     return _from_driver(_kept_driver(loading.driver_scores.tobytes(), simulation), loading, simulation)
 
 
 def _driver(scores: Floats, simulation: Simulation) -> Floats:
-    return weighted_sum(scores, _shared(simulation).normals) if len(scores) else simulation.normal("market")
+    return weighted_sum(scores, _shared(simulation).normals) if len(scores) else common_normal(simulation, "market")
 
 
 @lru_cache(maxsize=8)

@@ -40,7 +40,7 @@ def _shocks(jump: Jump, simulation: Simulation) -> Floats:
     if jump.driver:
         shocks = _student(draws.log_odds(draws.shared_normal(jump.driver, simulation), simulation), jump.degrees)
         return shocks if jump.day == 1 else draws.second_day(shocks, simulation)
-    common = simulation.normal("events", str(jump.day))
+    common = draws.common_normal(simulation, "events", str(jump.day))
     normal = draws.follow(common, math.sqrt(jump.correlation), f"event {jump.day} {jump.subject}", simulation)
     # Evenly spaced quantiles, in the order of the draws, since so fat a tail is slow to settle.
     shocks = np.empty(simulation.scenarios)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats
-from tailhouse.udfs.copula.draws import Simulation
+from tailhouse.udfs.copula.draws import Simulation, factor_normal, factor_normals
 from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR
 from tailhouse.udfs.pricing.greeks import call_delta
-from tailhouse.udfs.scenarios.returns import Marginal, daily_returns
+from tailhouse.udfs.scenarios.returns import Marginal, returns_and_variances
 from tailhouse.udfs.scenarios.volatility import MONTH, VolatilitySettings
 from tailhouse.udfs.surface.clock import Clock
 
@@ -45,5 +45,15 @@ def nearest_pivot(years: float, log_moneyness: float, vol: float) -> int:
 
 def pivot_ratios(pivot: Marginal, simulation: Simulation) -> Floats:
     """Volatility at the horizon over today's: (1 + r1)(1 + r2), and never negative."""
-    ratios: Floats = np.maximum(1 + daily_returns(pivot, simulation), 0).prod(axis=0)
-    return ratios
+    return _ratios(pivot, factor_normal(pivot.loading, simulation), simulation)
+
+
+def every_pivot_ratio(pivots: list[Marginal], simulation: Simulation) -> Floats:
+    """The same, with a row for each pivot."""
+    normals = factor_normals([pivot.loading for pivot in pivots], simulation)
+    return np.array([_ratios(pivot, normal, simulation) for pivot, normal in zip(pivots, normals, strict=True)])
+
+
+def _ratios(pivot: Marginal, normal: Floats, simulation: Simulation) -> Floats:
+    (first, _), (second, _) = returns_and_variances(pivot, normal, simulation)
+    return np.maximum(1 + first, 0) * np.maximum(1 + second, 0)

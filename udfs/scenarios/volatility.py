@@ -239,7 +239,7 @@ def _factor_normal(model: VolatilityModel, anchor: Floats, simulation: Simulatio
     )
     sp500 = sp500 - draws.part_in(sp500, anchor)
     rest = draws.follow(
-        simulation.normal("stocks' volatility"), math.sqrt(common.stock_share), model.factor, simulation
+        draws.common_normal(simulation, "stocks' volatility"), math.sqrt(common.stock_share), model.factor, simulation
     )
     if (deviation := sp500.std()) > 1e-6:
         rest = common.correlation * sp500 / deviation + math.sqrt(1 - common.correlation**2) * rest

@@ -1,4 +1,4 @@
-"""Keeps each contract's profits in a scratch file, so that the later passes of a build need not price it again.
+"""Keeps draws and contracts' profits in scratch files, so that the later passes of a build need not redo them.
 
 Contracts by scenarios would not fit in memory. Whatever was not kept, for want of room or because another machine
 priced it, is simply priced again, to the same result.
@@ -10,7 +10,7 @@ import threading
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 import numpy as np
 
@@ -47,18 +47,23 @@ class Shelf:
                     self._size += row.nbytes
 
 
-_shelves: list[Shelf] = []
+_shelves: list[dict[str, Shelf]] = []
 
 
-def shelf() -> Shelf | None:
-    return _shelves[-1] if _shelves else None
+def shelf(kind: Literal["profits", "draws"] = "profits") -> Shelf | None:
+    """Draws have a shelf of their own, since they save more for their size and would be crowded out."""
+    return _shelves[-1][kind] if _shelves else None
 
 
 @contextmanager
 def keeping(folder: Path) -> Iterator[None]:
-    """Inside the block there is a shelf, in a file of that folder. The file goes when the block or the process ends."""
-    with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
-        _shelves.append(Shelf(file, min(_MOST_BYTES, _SHARE_OF_FREE_SPACE * shutil.disk_usage(folder).free)))
+    """Inside the block there are shelves, in files of that folder. The files go when the block or the process ends."""
+    room = min(_MOST_BYTES, _SHARE_OF_FREE_SPACE * shutil.disk_usage(folder).free)
+    with (
+        tempfile.TemporaryFile(dir=folder, buffering=0) as profits,
+        tempfile.TemporaryFile(dir=folder, buffering=0) as draws,
+    ):
+        _shelves.append({"profits": Shelf(profits, room), "draws": Shelf(draws, room)})
         try:
             yield
         finally:

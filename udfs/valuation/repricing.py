@@ -4,18 +4,17 @@ import hashlib
 import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.copula.draws import Simulation, factor_normal
 from tailhouse.udfs.futures.surface_futures import at_every_point, surface_future_scenarios
-from tailhouse.udfs.scenarios.pivots import PivotShocks, pivot_ratios
-from tailhouse.udfs.scenarios.prices import simulate_prices
+from tailhouse.udfs.scenarios.pivots import PivotShocks
 from tailhouse.udfs.scenarios.volatility import SurfaceShocks, VolatilitySettings
 from tailhouse.udfs.valuation.bonds import simulated_bond_pnl
 from tailhouse.udfs.valuation.books import SHARES, Book, World
+from tailhouse.udfs.valuation.drawn import drawn_prices, drawn_ratios
 from tailhouse.udfs.valuation.keeping import Shelf, shelf
 from tailhouse.udfs.valuation.options import Path, Shocks, option_pnl
 
@@ -92,8 +91,8 @@ def _scenarios(
 ) -> tuple[Path, Shocks | None]:
     normals = {}
     if model := book.price_model:
-        normals[model.loading.factor] = normal = factor_normal(model.loading, simulation)
-        path = Path(model.spot, simulate_prices(model, normal, simulation), model.dividends, close_years)
+        normals[model.loading.factor], prices = drawn_prices(model, simulation)
+        path = Path(model.spot, prices, model.dividends, close_years)
     else:
         future = book.surface_future
         assert future, "a simulated underlying has a model"
@@ -104,7 +103,7 @@ def _scenarios(
         path = Path(future.price, prices, np.zeros(2), close_years)
 
     if book.pivots:
-        ratios = cache(lambda n: pivot_ratios(book.pivots[n], simulation))
+        ratios = drawn_ratios(book.pivots, sum(len(held.options.contract) for held in book.expiries), simulation)
         return path, PivotShocks(ratios, close_years[-1], book.pivot_clock, settings)
     if volatility := book.volatility_model:
         anchor = volatility.anchor

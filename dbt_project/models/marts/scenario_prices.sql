@@ -3,10 +3,10 @@
 
 select
     underlying,
-    generate_subscripts(close_2, 1) as scenario,
+    coalesce(generate_subscripts(close_2, 1), generate_subscripts(steps.close_2, 1)) as scenario,
     spot,
-    unnest(open_1) as open_1,
-    unnest(close_1) as close_1,
-    unnest(open_2) as open_2,
-    unnest(close_2) as close_2
+    coalesce(unnest(open_1), unnest(steps.open_1) / scale) as open_1,
+    coalesce(unnest(close_1), unnest(steps.close_1) / scale) as close_1,
+    coalesce(unnest(open_2), unnest(steps.open_2) / scale) as open_2,
+    coalesce(unnest(close_2), unnest(steps.close_2) / scale) as close_2
 from {{ ref('price_scenarios') }}

@@ -1,6 +1,7 @@
 -- One row per held underlying: its open and close on both days, each a list with one price per scenario.
 -- A volatility or variance future is simulated at the horizon alone, and has that price at all four.
--- More than a million scenarios in all are rounded to the spot's seventh digit, and then take a third of the space.
+-- With more than a million scenarios in all, prices are kept as whole `steps` of 1 / scale, the spot's seventh digit.
+-- That takes a third of the space and far less time to write. Prices that do not suit such steps stay as they are.
 {{ config(tags=['kernels']) }}
 
 with models as ({{ with_stored_scenarios('price_models') }}),
@@ -11,17 +12,6 @@ horizon as (select * from {{ ref('horizon') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
-simulated as (
-    select models.underlying, models.model.spot, price_scenarios(models.model, settings) as prices
-    from models cross join settings
-    union all
-    select
-        futures.underlying,
-        futures.model.price,
-        surface_future_scenarios(futures.model, horizon.close_years[3], settings, settings) as prices
-    from futures cross join horizon cross join settings
-),
-
 kept as (
     select underlying from models
     union all
@@ -30,21 +20,22 @@ kept as (
 
 counts as (select count(*) as underlyings from kept),
 
-scaled as (
+simulated as (
     select
-        simulated.*,
+        models.underlying,
+        models.model.spot,
         case
-            when counts.underlyings * settings.scenarios > 1e6 and simulated.spot <> 0
-                then 10 ** (6 - floor(log10(abs(simulated.spot))))
-        end as scale
-    from simulated cross join counts cross join settings
+            when counts.underlyings * settings.scenarios > 1e6 and models.model.spot <> 0
+                then 10 ** (6 - floor(log10(abs(models.model.spot))))
+        end as scale,
+        stored_prices(models.model, scale, settings) as stored
+    from models cross join counts cross join settings
 )
 
+select underlying, spot, unnest(stored.prices), scale, stored.steps from simulated
+union all by name
 select
-    underlying,
-    spot,
-    {{ rounded_prices('prices.open_1', 'scale') }} as open_1,
-    {{ rounded_prices('prices.close_1', 'scale') }} as close_1,
-    {{ rounded_prices('prices.open_2', 'scale') }} as open_2,
-    {{ rounded_prices('prices.close_2', 'scale') }} as close_2
-from scaled
+    futures.underlying,
+    futures.model.price as spot,
+    unnest(surface_future_scenarios(futures.model, horizon.close_years[3], settings, settings))
+from futures cross join horizon cross join settings
