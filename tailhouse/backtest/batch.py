@@ -1,6 +1,8 @@
 """A replay of many days at once: each model is one statement over all of them."""
 
+import dataclasses
 import json
+import threading
 from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import lru_cache
@@ -10,6 +12,7 @@ from typing import Any
 import duckdb
 
 from tailhouse.replay.engine import Replay, replaced
+from tailhouse.store.graph import Node
 
 DAY = "_day"
 
@@ -37,6 +40,15 @@ class Batch(Replay):
         self._dated.add(name)
         self._is_empty.pop(name, None)
         self._mark_replaced(name)
+
+    def divert(self, models: Sequence[str], parent: str, name: str) -> None:
+        """Have those models read `name` in place of their parent. It must be given by `stand_in` before they run."""
+        relation = f'"memory"."main"."{name}"'
+        self.graph[name], self._locks[name] = Node(relation), threading.Lock()
+        for model in models:
+            node = self.graph[model]
+            sql = node.sql.replace(self.graph[parent].relation, relation)
+            self.graph[model] = dataclasses.replace(node, sql=sql, parents=(*node.parents, name))
 
     def _select(self, sql: str, mentions: Mapping[str, str]) -> str:
         def as_of(day: str) -> str:

@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from tailhouse.backtest import strategies
 from tailhouse.backtest.batch import DAY, Batch
-from tailhouse.backtest.shared import ON_EACH_DAY
+from tailhouse.backtest.shared import share_out, take_shared
+from tailhouse.backtest.tails_only import keep_tails_only
 from tailhouse.replay.engine import Replay
 
 # A stock that nothing refers to matters only through the defaults, the mean stock and the length of the copula.
@@ -74,9 +75,24 @@ _MARGINS = f"from ({MARGINS}) left join ({_EXPOSURES}) using (account)"
 BOOK = "select date, account, symbol, role, sum(quantity) as quantity, 'positions' as place from book group by all"
 # The run's own positions are read only for their marks, which are of one day.
 NO_MARKS = "from tailhouse.input.positions limit 0"
-# What a batch may hold in memory: rows of history, and numbers of accounts' scenarios.
-_ROWS, _PROFITS, _MOST_DAYS = 3_000_000, 10_000_000, 40
+# What a batch may hold in memory: rows of history, and profits in accounts' tails.
+_ROWS, _PROFITS, _MOST_DAYS = 3_000_000, 5_000_000, 40
 _HISTORIES = ("option_quotes", "futures_prices", "implied_vols", "treasury_yields", "rates")
+# A day reads only recent returns, unless they are split at the open or a close was replaced.
+_PRICES_READ = """
+select coalesce(sum(if(is_whole, days, least(days, 1.1 * calibration_days))), 0)
+from tailhouse.settings, (
+    select
+        count(*) as days,
+        count(open) > 0 or exists (from tailhouse.stg_price_edits where new_close is not null) as is_whole
+    from tailhouse.input.prices
+    where {is_kept}
+    group by symbol
+)
+"""
+_PROFITS_KEPT = (
+    "select count(*) * max(evt_count + 5 * tail_count) from tailhouse.margin, tailhouse.tail_sizes"
+)
 
 
 @dataclass
@@ -123,10 +139,8 @@ class DayRunner:
         batch.replace("input_positions", NO_MARKS)
         if "stg_prices" not in self._shared:
             batch.replace("input_prices", f"from tailhouse.input.prices where {is_kept}")
-        for name, rows in self._shared.items():
-            batch.connection.register("shared", rows)
-            where = f"where {is_kept}" if "symbol" in rows.column_names else ""
-            batch.connection.execute(f"create table whole_{name} as from shared {where}")
+        take_shared(batch, self._shared, is_kept)
+        keep_tails_only(batch.connection)
         return batch
 
     def run(self, days: Days) -> list[Results]:
@@ -146,9 +160,7 @@ class DayRunner:
     def _start(self, batch: Batch, days: Days, dates: list[date]) -> Results:
         """Leaves the batch holding each day's whole book."""
         batch.as_of(dates)
-        batch.build("calendar")
-        for name in self._shared:
-            batch.stand_in(name, ON_EACH_DAY[name])
+        share_out(batch, self._shared)
         results = Results(None, [], None)
         if days.legs:
             results.opened = strategies.open_legs(batch, days.legs)
@@ -166,11 +178,9 @@ def whole_book(days: Days, parts: list[Results]) -> pa.Table:
 def batch_size(replay: Replay, is_lean: bool) -> int:
     """How many days to run at a time."""
     counts = [f"(select count(*) from tailhouse.input.{name})" for name in _HISTORIES]
-    counts.append(f"(select count(*) from tailhouse.input.prices where {_IS_RELEVANT if is_lean else 'true'})")
-    ((rows, profits),) = replay.rows(
-        f"select {' + '.join(counts)}, scenarios * (select count(*) from tailhouse.margin) from tailhouse.settings"
-    )
-    return int(max(min(_ROWS // max(rows, 1), _PROFITS // profits, _MOST_DAYS), 1))
+    counts.append(f"({_PRICES_READ.format(is_kept=_IS_RELEVANT if is_lean else 'true')})")
+    ((rows, profits),) = replay.rows(f"select {' + '.join(counts)}, ({_PROFITS_KEPT})")
+    return int(max(min(_ROWS // max(rows, 1), _PROFITS // (profits or 1), _MOST_DAYS), 1))
 
 
 def _finish(batch: Batch, days: Days, started: Results) -> Results:

@@ -1,5 +1,6 @@
 """Runs a backtest over a built database, and adds its tables to it."""
 
+import math
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -29,11 +30,12 @@ from tailhouse.ingest.tables.reader import columns_of
 from tailhouse.replay.engine import Replay
 from tailhouse.report.backtest import write_backtest_report
 from tailhouse.udfs.backtest.baselines import HISTORY_DAYS
-from tailhouse.udfs.parallel import ordered_map
+from tailhouse.udfs.parallel import ordered_map, thread_count
 
 # The models that, with their parents, are needed over the whole span, and so are built once as of its end.
 _HISTORY = ("calendar", "price_steps", "security_returns", "stg_futures_prices", "futures", "curve_fits")
 _WARM_UP = timedelta(days=round(1.5 * HISTORY_DAYS))
+_FEWEST_DAYS = 8
 
 _DAYS = """
 select
@@ -103,7 +105,7 @@ def books_needed(span: Span) -> tuple[date, date]:
 def add_backtest(database: Path, span: Span, progress: Progress) -> None:
     history = _history(database, span)
     connection, runners = history.connection, threading.local()
-    shared = {name: history.query(f"from {{{name}}}") for name in shared_models(history)}
+    shared = shared_models(history)
     size = batch_size(history, is_lean=True)
     batches = _batches(history, span, size)
 
@@ -187,18 +189,26 @@ def _history(database: Path, span: Span) -> Replay:
 
 
 def _batches(history: Replay, span: Span, size: int) -> list[Days]:
-    """The days to margin and, where the book holds what only a model can value, the days on which to value it."""
+    """The days to margin and, where the book holds what only a model can value, the days on which to value it.
+
+    An option or a future is valued only where a margined day's profit ends. A Treasury is cheap, and feeds baselines.
+    """
     rows = history.rows(
         """
         with span as (
             select min(number) as first, max(number) as last from days
             where date between $first and $last and date <= (select max(date) from tailhouse.input.prices)
-        )
+        ),
+        margined as (select unnest(range(first, last + 1, $every)) as number from span)
         select
             date,
-            number between first and last and (number - first) % $every = 0 as is_margined,
-            bool_or(number >= first and kind in ('option', 'future') and product is null and leg is null)
-                as needs_contracts
+            number in (from margined) as is_margined,
+            bool_or(
+                kind in ('option', 'future') and product is null and leg is null and (
+                    number in (from margined) or number - 2 in (from margined)
+                    or number - 1 in (from margined) and date = expiry
+                )
+            ) as needs_contracts
         from book, span
         where number between first - $history and last + 2
         group by date, is_margined
@@ -241,7 +251,10 @@ def _later_days(history: Replay, unvalued: list[str], size: int) -> list[Days]:
 
 
 def _cut(days: list[date], size: int) -> list[list[date]]:
-    return [days[n : n + size] for n in range(0, len(days), size)]
+    """Evenly and, unless that leaves them too short to be worth planning, into as many for each thread."""
+    threads, count = thread_count(), math.ceil(len(days) / size)
+    count = max(count, min(threads * math.ceil(count / threads), len(days) // _FEWEST_DAYS))
+    return [days[n * len(days) // count : (n + 1) * len(days) // count] for n in range(count)]
 
 
 def _sql(name: str) -> str:

@@ -9,6 +9,7 @@ import pytest
 
 from support.market import AS_OF, DAYS, RATE, Market, osi
 from tailhouse.backtest.batch import Batch
+from tailhouse.backtest.days import DayRunner
 from tailhouse.backtest.engine import Span, add_backtest
 from tailhouse.backtest.shared import ON_EACH_DAY
 from tailhouse.ingest.errors import BuildError
@@ -49,8 +50,8 @@ def world(tmp_path_factory, replay):
     return market, closes, settles
 
 
-def backtest(market, tmp_path, span, threads=1):
-    database = market.run(scenarios=SCENARIOS).save(tmp_path, ["margin"])
+def backtest(market, tmp_path, span, threads=1, **settings):
+    database = market.run(scenarios=SCENARIOS, **settings).save(tmp_path, ["margin"])
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TAILHOUSE_THREADS", str(threads))
         add_backtest(database, span, lambda *step: None)
@@ -173,6 +174,34 @@ def test_an_account_is_tested_whatever_others_hold_or_it_has_closed(world, tmp_p
     assert days["SECOND", DAYS[-3]]["total"] > 0
 
 
+def test_days_far_apart_read_only_recent_history_and_value_options_only_where_needed(tmp_path, replay, monkeypatch):
+    market, days = Market(tmp_path / "market", replay), [DAYS[-27], DAYS[-15], DAYS[-3]]
+    settings = {"calibration_days": 180, "copula_days": 180, "monthly_calibration": True}
+    rows = {symbol: market.stock(symbol, volume=1e6) for symbol in ("SPX", "COPIED", "PAYER")}
+    # Two long stretches of copied closes. On the first day, the later one is not yet long.
+    for start, end in ((-150, -90), (-30, -22)):
+        for row in rows["COPIED"][start:end]:
+            row["close"] = rows["COPIED"][start]["close"]
+    for n, row in enumerate(rows["PAYER"]):
+        row |= {"adj_close": row["close"] * 1.01 ** (n // 63), "volume": 100 + n**2}
+    for day in DAYS[-30:]:
+        for symbol in ("SPX", "PAYER"):
+            market.add("implied_vols", date=day, symbol=symbol, tenor="1M", delta=0.5, vol=0.3)
+    for symbol in ("COPIED", "PAYER", osi("PAYER", 90, "P", 100)):
+        market.hold(symbol, symbol, 1000)
+    valued, run = [], DayRunner.run
+    monkeypatch.setattr(DayRunner, "run", lambda self, days: valued.extend(days.dates) or run(self, days))
+
+    found = backtest(market, tmp_path / "days", Span(days[0], days[-1], 12, constant_dollars=False), **settings)
+    assert sorted(valued) == sorted([*days, DAYS[-25], DAYS[-13], DAYS[-1]])
+    assert all(row["realized_pnl"] for (account, _), row in found.items() if account != "COPIED")
+    # The backtest itself checks the middle day.
+    for day in (days[0], days[-1]):
+        totals = market.run(scenarios=SCENARIOS, as_of=day, **settings).column("total")
+        assert {account: found[account, day]["total"] for account in totals} == pytest.approx(totals, rel=1e-9)
+        assert all(totals.values())
+
+
 def test_every_model_has_the_same_rows_in_a_batch_as_on_its_day_alone(demo):
     """The simulated market has quotes on its last day only, so rows that leaked between days would show."""
     database = (demo[1] / "tailhouse.duckdb").resolve()
@@ -207,6 +236,6 @@ def test_sql_that_duckdb_cannot_batch_is_run_day_by_day(demo, query):
 
 
 def test_a_backtest_whose_batches_go_wrong_is_refused(world, tmp_path, monkeypatch):
-    monkeypatch.setitem(ON_EACH_DAY, "stg_prices", "select _day, whole.* from whole_stg_prices as whole, _days")
+    monkeypatch.setitem(ON_EACH_DAY, "stg_prices", "select _day, whole.* from {whole} as whole, _days")
     with pytest.raises(BuildError, match="among other days"):
         backtest(world[0], tmp_path, Span(FIRST, DAYS[-6], constant_dollars=False, sized_on=AS_OF))

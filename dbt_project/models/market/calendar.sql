@@ -12,7 +12,8 @@ days as (
 
 select
     date,
-    count(*) filter (date <= as_of) over () - row_number() over (order by date) as age,
+    -- With a filter clause, DuckDB takes forty times as long over this window.
+    count(if(date <= as_of, 1, null)) over () - row_number() over (order by date) as age,
     (month(date), isodow(date)) = (10, 1) and day(date) between 8 and 14
     or month(date) = 11 and (day(date) = 11 or (day(date), isodow(date)) = (12, 1)) as is_bond_holiday
 from days
