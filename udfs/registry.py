@@ -36,7 +36,7 @@ from tailhouse.udfs.surface.measures import measure_quotes
 from tailhouse.udfs.surface.parity import implied_borrow, implied_rate, implied_spot
 from tailhouse.udfs.surface.smile import smile_at, smile_from_deltas, smile_vol, smile_vols
 from tailhouse.udfs.surface.smoothing import smooth_surface
-from tailhouse.udfs.valuation.accounts import simulate_accounts
+from tailhouse.udfs.valuation.accounts import simulate_accounts, simulate_shard
 from tailhouse.udfs.valuation.attribution import attribute_tails
 from tailhouse.udfs.valuation.drawn import stored_prices
 from tailhouse.udfs.valuation.one_volatility import exotic_greeks
@@ -73,6 +73,7 @@ SERIAL: list[Callable[..., Any]] = [
     measure_quotes,
     shock_books,
     simulate_accounts,
+    simulate_shard,
     size_events,
     smile_at,
     smile_from_deltas,

@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from functools import partial
 from importlib import metadata
 from typing import Any
 
@@ -52,7 +51,7 @@ def connected(address: str | None) -> Iterator[None]:
     with _client(address) as client:
         watch = _Watch(client, address)
         try:
-            with distributing(watch.submit, max(sum(client.nthreads().values()), 1)):
+            with distributing(watch):
                 yield
         except Exception:
             # DuckDB wraps a UDF's error in one of its own.
@@ -65,17 +64,18 @@ class _Watch:
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address, self._loss = client, address, ""
+        self.threads: int = max(sum(client.nthreads().values()), 1)
 
-    def submit(self, function: Callable[[Any], Any], item: Any) -> Callable[[], Any]:
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         self.raise_if_lost()
         with self._noting_loss():
-            return partial(self._result, self._client.submit(function, item, pure=False))
+            return self._client.submit(function, *arguments, pure=False)
 
     def raise_if_lost(self) -> None:
         if self._loss:
             raise BuildError(f"The cluster at {self._address} {self._loss}, or run without --scheduler.") from None
 
-    def _result(self, future: Any) -> Any:
+    def result(self, future: Any) -> Any:
         last_staffed = time.monotonic()
         while True:
             with self._noting_loss():

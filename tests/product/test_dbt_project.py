@@ -78,7 +78,7 @@ def test_the_models_whose_udfs_have_threads_get_the_cores(project):
     nodes = json.loads((project / "target/manifest.json").read_text())["nodes"].values()
     names = [
         *(function.__name__ for function in DISTRIBUTED + THREADED),
-        "simulate_accounts",
+        "simulate_shard",
         "attribute_tails",
         "shock_books",
     ]

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import tailhouse
+from support.market import osi
 from support.results import pnl
 from tailhouse.ingest.demo.market import write_market
 from tailhouse.ingest.tables import earlier
@@ -78,3 +79,24 @@ def test_over_a_million_scenario_prices_are_rounded_and_the_margin_is_not(market
     stored, exact = closes("WILD")
     assert stored.max() > 2**31 * 1e-4
     assert np.allclose(stored, exact, rtol=1e-12, atol=1e-12)
+
+
+def test_accounts_in_shards_get_the_margins_that_they_would_together(market, tmp_path):
+    def keyed(rows, column):
+        return {(row["account"], row.get("symbol")): row[column] for row in rows if row[column] is not None}
+
+    for symbol in ("AAA", "BBB"):
+        market.stock(symbol)
+    for n in range(501):
+        market.hold(f"{n:03}", "AAA", n - 40)
+    for account in ("000", "500"):
+        market.hold(account, "BBB", 50, "collateral")
+    market.hold("500", osi("AAA", 30, "P", 100), -1)
+    market.hold("099", "UNKNOWN", 1)
+    (market.write() / "tailhouse.toml").write_text("scenarios = 1000\nstress_tests = false")
+    run, together = tailhouse.run(market.folder, warehouse=tmp_path / "warehouse"), market.replay(market.folder)
+    assert run.sql("select max(shard) as last from held_accounts").execute()["last"][0] == 1
+    for table, column in {"margin": "total", "haircuts": "haircut", "es_contributions": "contribution"}.items():
+        found, expected = run.sql(f"from {table}").to_pyarrow().to_pylist(), together.rows(table)
+        assert keyed(found, column) == pytest.approx(keyed(expected, column), rel=1e-12)
+    assert {row["account"] for row in found} == {f"{n:03}" for n in range(501)} - {"099"}

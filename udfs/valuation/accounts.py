@@ -8,7 +8,7 @@ import numpy as np
 
 from tailhouse.udfs.arrays import Floats, Ints, OrderRows
 from tailhouse.udfs.copula.draws import Simulation
-from tailhouse.udfs.parallel import distribute, ordered_map
+from tailhouse.udfs.parallel import distribute_sums, ordered_map
 from tailhouse.udfs.scenarios.prices import price_scenarios
 from tailhouse.udfs.valuation.adding import Stakes, add_up
 from tailhouse.udfs.valuation.books import (
@@ -23,7 +23,7 @@ from tailhouse.udfs.valuation.books import (
     with_models,
 )
 from tailhouse.udfs.valuation.repricing import Repriced, repriced
-from tailhouse.udfs.valuation.stress import Case, Tails, Total
+from tailhouse.udfs.valuation.stress import Case, Tails, Total, worst_first
 from tailhouse.udfs.valuation.without_events import WITHOUT_EVENTS, has_events, without_events
 
 _WITHDRAWALS_A_BATCH = 200
@@ -31,7 +31,10 @@ _WITHDRAWALS_A_BATCH = 200
 
 @dataclass
 class AccountPnl:
-    """`not_finite` names the underlyings in which some scenario has no finite value."""
+    """`not_finite` names the underlyings in which some scenario has no finite value.
+
+    `tail` holds the scenarios beyond the margin's level, worst first and numbered from 1.
+    """
 
     number: int
     pnl: Floats
@@ -40,6 +43,7 @@ class AccountPnl:
     stocks: list[str]
     not_finite: list[str]
     cases: list[Case]
+    tail: Ints
 
 
 @dataclass
@@ -68,8 +72,22 @@ def simulate_accounts(
     priced: list[Priced],
     on_surface: list[OnSurface],
 ) -> list[AccountPnl]:
-    """Accounts are numbered from 0. Batches are added in order, whichever finishes first."""
-    books, simulation = with_models(held, priced, on_surface), world.simulation
+    """All of them, as runs of format 1 ask for."""
+    return simulate_shard(np.arange(accounts), carried, tails, world, held, priced, on_surface)
+
+
+def simulate_shard(
+    numbers: Ints,
+    carried: list[Carried],
+    tails: Tails,
+    world: World,
+    held: list[Held],
+    priced: list[Priced],
+    on_surface: list[OnSurface],
+) -> list[AccountPnl]:
+    """The accounts of those numbers. Batches are added in order, whichever finishes first."""
+    books, simulation = list(_held_by(numbers, with_models(held, priced, on_surface))), world.simulation
+    accounts = int(numbers.max(initial=-1)) + 1
     market = next((row.model for name in ("SPX", "SPY") for row in priced if row.underlying == name), None)
     market_moves = price_scenarios(market, simulation).close_2 if market else simulation.normal("perfect")
     stress = _Stress(np.argsort(np.argsort(market_moves)), tails)
@@ -78,18 +96,12 @@ def simulate_accounts(
     eventful = sorted({account for book in books if has_events(book) for account in book.holdings.account.tolist()})
     twins = np.full(accounts, -1)
     twins[eventful] = accounts + np.arange(len(eventful))
-    totals = [Total(np.zeros((3, simulation.scenarios))) for _ in range(accounts + len(eventful))]
-    for batch in distribute(partial(_sum_batch, world, stress, twins), batches(books)):
-        for account, total in batch.items():
-            totals[account].merge(total)
-        # Or it would be kept while the next is awaited.
-        batch.clear()
+    totals = distribute_sums(partial(_sum_batch, world, stress, twins), batches(books), _merged)
+    totals |= {n: Total(np.zeros((3, simulation.scenarios))) for n in numbers.tolist() if n not in totals}
     for old in carried:
-        totals[old.number].sums += np.array([old.pnl, old.perfect, old.zero]) - totals[old.earlier].sums
-    results = [
-        AccountPnl(n, total.sums[0], total.sums[1], total.sums[2], total.stocks(), total.not_finite, total.cases(tails))
-        for n, total in enumerate(totals[:accounts])
-    ]
+        change = np.array([old.pnl, old.perfect, old.zero]) - totals[old.earlier].sums
+        totals[old.number].sums = totals[old.number].sums + change
+    results = {n: _account_pnl(n, totals[n], tails) for n in numbers.tolist()}
     for account in eventful:
         results[account].cases += totals[twins[account]].cases(tails, WITHOUT_EVENTS)
 
@@ -109,7 +121,28 @@ def simulate_accounts(
     for found in ordered_map(after_withdrawals, _withdrawal_books(books, accounts)):
         for account, cases in found:
             results[account].cases += cases
-    return results
+    return list(results.values())
+
+
+def _held_by(numbers: Ints, books: list[Book]) -> Iterator[Book]:
+    wanted = set(numbers.tolist())
+    for book in books:
+        held = book.holdings
+        if (kept := np.isin(held.account, numbers)).any():
+            holdings = Holdings(held.contract[kept], held.account[kept], held.units[kept])
+            yield replace(book, holdings=holdings, withdrawals=[w for w in book.withdrawals if w.account in wanted])
+
+
+def _merged(total: Total | None, other: Total) -> Total:
+    total = total or Total(np.zeros_like(other.sums))
+    total.merge(other)
+    return total
+
+
+def _account_pnl(number: int, total: Total, tails: Tails) -> AccountPnl:
+    pnl, perfect, zero = total.sums
+    cases, tail = total.cases(tails), worst_first(pnl, tails.tail_count) + 1
+    return AccountPnl(number, pnl, perfect, zero, total.stocks(), total.not_finite, cases, tail)
 
 
 def _sum_batch(world: World, stress: _Stress, twins: Ints, books: list[Book]) -> dict[int, Total]:

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailhouse.udfs.arrays import FloatRows, Floats, IntRows, Ints, OrderRows
-from tailhouse.udfs.compiling.decorators import kernel
-from tailhouse.udfs.reductions import add_multiple, is_finite
+from tailhouse.udfs.compiling.decorators import kernel, on_finite
+from tailhouse.udfs.reductions import add_multiple, extremes, is_finite
 from tailhouse.udfs.valuation.books import Holdings
 from tailhouse.udfs.valuation.stress import RISKIEST, Total
 
 _BYTES_AT_ONCE = 12_000_000
+_BLOCKS_A_LOSS, _HALVINGS = 3, 10
 
 
 @dataclass
@@ -149,19 +150,59 @@ def _rank(totals: _Totals, account: int, stock: int, risk: float, pnl: Floats) -
 
 @kernel
 def _worst_losses(pnl: Floats, count: int) -> float:
-    """Their sum. A heap holds the worst so far, with the mildest of them on top."""
+    """Their sum. The scenarios are cut into blocks, and only those blocks are searched whose least is low."""
+    width = max(len(pnl) // (_BLOCKS_A_LOSS * count), 1)
+    least = _least_of_blocks(pnl, width)
+    bar, found, size = _bar(least, count), np.empty(len(pnl) + 1), np.uint64(0)
+    for block in range(len(least)):
+        if least[block] < bar:
+            for value in pnl[block * width : (block + 1) * width]:
+                found[size] = value
+                size += np.uint64(value < bar)
+    # At least `count` lie at or below the bar, so any that are lacking lie on it.
+    below = min(count, len(found[:size]))
+    return (count - below) * -bar - _sum_of_least(found[:size], below)
+
+
+@on_finite
+def _least_of_blocks(values: Floats, width: int) -> Floats:
+    result = np.empty(-(-len(values) // width))
+    for n in range(len(result)):
+        block = values[n * width : (n + 1) * width]
+        least = block[0]
+        for i in range(len(block)):
+            least = block[i] if block[i] < least else least
+        result[n] = least
+    return result
+
+
+@on_finite
+def _bar(values: Floats, count: int) -> float:
+    """A value that at least `count` of them do not exceed, and not many more."""
+    low, high = extremes(values)
+    for _ in range(_HALVINGS):
+        middle, within = (low + high) / 2, 0
+        for n in range(len(values)):
+            within += values[n] <= middle
+        low, high = (low, middle) if within >= count else (middle, high)
+    return high
+
+
+@kernel
+def _sum_of_least(values: Floats, count: int) -> float:
+    """A heap holds the least so far, with the greatest of them on top."""
     heap = np.full(count + 1, np.inf)
     heap[count] = -np.inf
-    for value in pnl:
+    for value in values:
         if value < heap[0]:
             place = 0
             while 2 * place + 1 < count:
-                child = 2 * place + 2 if heap[2 * place + 2] > heap[2 * place + 1] else 2 * place + 1
+                child = 2 * place + 1 + (heap[2 * place + 2] > heap[2 * place + 1])
                 if heap[child] <= value:
                     break
                 heap[place], place = heap[child], child
             heap[place] = value
-    risk = 0.0
+    total = 0.0
     for n in range(count):
-        risk -= heap[n]
-    return risk
+        total += heap[n]
+    return total

@@ -38,9 +38,12 @@ class Shelf:
                 raise OSError("The build's scratch file was cut short.")
         return row
 
+    def has_room(self, size: int) -> bool:
+        return self._size + size <= self._room
+
     def put(self, key: Hashable, row: Floats) -> None:
         with self._lock, suppress(OSError):
-            if key not in self._places and self._size + row.nbytes <= self._room:
+            if key not in self._places and self.has_room(row.nbytes):
                 self._file.seek(self._size)
                 if self._file.write(np.ascontiguousarray(row).data) == row.nbytes:
                     self._places[key] = self._size, len(row)

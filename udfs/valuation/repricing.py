@@ -35,7 +35,10 @@ class Repriced:
 
 
 def repriced(book: Book, world: World) -> Repriced:
-    """From the shelf, if an earlier pass left all of it there."""
+    """From the shelf, if an earlier pass left it there.
+
+    A book that fits there is priced whole, so that later shards of accounts find their contracts too.
+    """
     wanted = set(book.holdings.contract.tolist())
     if (kept := shelf()) is None:
         return _reprice(book, world, wanted)
@@ -44,10 +47,13 @@ def repriced(book: Book, world: World) -> Repriced:
         shares, price_moves, vol_moves = (kept[key, name] for name in _MOVES)
         contracts = ((contract, kept[key, contract]) for contract in _in_order(book) if contract in wanted)
         return Repriced(shares, price_moves, vol_moves, contracts)
-    result = _reprice(book, world, wanted)
+    every = set(_in_order(book))
+    if not kept.has_room(8 * world.simulation.scenarios * (len(_MOVES) + len(every))):
+        return _reprice(book, world, wanted)
+    result = _reprice(book, world, every)
     for name in _MOVES:
         kept.put((key, name), getattr(result, name))
-    result.contracts = _shelved(result.contracts, kept, key)
+    result.contracts = (priced for priced in _shelved(result.contracts, kept, key) if priced[0] in wanted)
     return result
 
 

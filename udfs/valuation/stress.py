@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import Floats, Ints
 
 # The stresses take two stocks. A third moves up if one of them is withdrawn.
 RISKIEST = 3
@@ -68,6 +68,12 @@ class Total:
         cases += [(name, *stock[1:]) for name, stock in zip(("first", "second"), riskiest, strict=False)]
         plain = Case(withdrawn, "historical", None, _worst(historical, max(count, tails.evt_count + 1)))
         return [plain, *(Case(withdrawn, name, underlying, _worst(pnl, count)) for name, underlying, pnl in cases)]
+
+
+def worst_first(pnl: Floats, count: int) -> Ints:
+    """The places of the worst scenarios. Of equals, the earlier come first."""
+    places = np.flatnonzero(pnl <= _worst(pnl, count).max())
+    return places[np.argsort(pnl[places], kind="stable")[:count]]
 
 
 def _worst(pnl: Floats, count: int) -> Floats:

@@ -1,9 +1,9 @@
 -- One row per account: its profit and loss in every scenario, or the reason that it is incomplete.
 -- Each underlying's contracts are repriced once, and added into the accounts in a fixed order. The same pass keeps
 -- the worst scenarios of each stress case, and a second those left by each withdrawal of collateral.
-{{ config(tags=['kernels']) }}
+{{ config(tags=['kernels'], meta={'in_shards': true}) }}
 
-with accounts as (select * from {{ ref('held_accounts') }}),
+with accounts as (select * from {{ ref('held_accounts') }} where {{ is_in_shard() }}),
 
 tails as (select * from {{ ref('tail_sizes') }}),
 
@@ -14,16 +14,16 @@ carried as (
     inner join accounts as earlier on carried.before = earlier.account
 ),
 
-counted as (select count(*) as accounts from accounts),
+listed as (select list(number order by number) as numbers from accounts),
 
 gathered as (select list(carried) as every_carried from carried),
 
 simulated as (
     select
-        simulate_accounts(
-            counted.accounts, gathered.every_carried, tails, {{ every_book() }}
+        simulate_shard(
+            listed.numbers, gathered.every_carried, tails, {{ every_book() }}
         ) as results
-    from tails cross join counted cross join gathered
+    from tails cross join listed cross join gathered
 ),
 
 results as (select unnest(results, recursive := true) from simulated),
@@ -48,5 +48,6 @@ select
     if(status = 'ok', perfect, null) as perfect,
     if(status = 'ok', zero, null) as zero,
     if(status = 'ok', stocks, null) as stocks,
-    if(status = 'ok', cases, null) as cases
+    if(status = 'ok', cases, null) as cases,
+    if(status = 'ok', tail, null) as tail
 from checked

@@ -1,7 +1,7 @@
 -- One row per account: the scenarios of its tail, worst first. An incomplete account has a tail only to hold its place.
 with accounts as (select * from {{ ref('held_accounts') }}),
 
-simulated as (select account, status, pnl from {{ ref('account_pnl') }}),
+simulated as (select account, status, pnl, tail from {{ ref('account_pnl') }}),
 
 tails as (select * from {{ ref('tail_sizes') }}),
 
@@ -9,7 +9,7 @@ ranked as (
     select
         simulated.account,
         simulated.status,
-        coalesce(list_grade_up(simulated.pnl)[:tails.tail_count], range(1, tails.tail_count + 1)) as worst,
+        coalesce(simulated.tail, range(1, tails.tail_count + 1)) as worst,
         list_select(simulated.pnl, worst) as pnl
     from simulated cross join tails
 )
