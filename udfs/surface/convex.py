@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats, Ints
-from tailhouse.udfs.compiling.decorators import brief
+from tailhouse.udfs.compiling.decorators import kernel
+from tailhouse.udfs.reductions import dot
 from tailhouse.udfs.surface import banded
 
 # What it costs to leave a quote, and to break convexity, against a squared move of one half-spread.
@@ -17,37 +18,56 @@ _QUOTE_PRICE, _ARBITRAGE_PRICE = 1e4, 1e8
 _NEGLIGIBLE = 1e-7
 
 
+@kernel
 def arbitrage_free(forward: float, strikes: Floats, target: Floats, low: Floats, high: Floats) -> Floats:
     """Time values whose call prices fall and are convex in strike.
 
     `low` is at least zero, and `high` is infinite where there is no quote.
     """
-    matters = np.flatnonzero((target > _NEGLIGIBLE * forward) | (low > 0))
-    money = int(np.searchsorted(strikes, forward))
-    first, last = max(int(matters.min(initial=money - 2)), 0), int(matters.max(initial=money + 1)) + 1
-    core = slice(first, last)
-    knots = strikes[core]
-    values = _project(forward, knots, np.maximum(target[core], 0.1 * _NEGLIGIBLE * forward), low[core], high[core])
-    values = _lower_hull(forward, knots, values)
-    left = _power_tail(strikes[:first], knots[:2], values[:2])
-    right = _power_tail(strikes[last:], knots[:-3:-1], values[:-3:-1])
-    return np.concatenate([left, values, right])
+    first, last = len(strikes), 0
+    for i in range(len(strikes)):
+        is_near = (i + 2 >= len(strikes) or strikes[i + 2] >= forward) and (i < 2 or strikes[i - 2] < forward)
+        if is_near or target[i] > _NEGLIGIBLE * forward or low[i] > 0:
+            first, last = min(first, i), i
+    core = slice(first, last + 1)
+    inner = _lower_hull(forward, strikes[core], _project(forward, strikes[core], target[core], low[core], high[core]))
+    values = np.empty(len(strikes))
+    for i, strike in enumerate(strikes):
+        if i < first:
+            values[i] = _power_tail(strike, strikes[first], strikes[first + 1], inner[0], inner[1])
+        elif i > last:
+            values[i] = _power_tail(strike, strikes[last], strikes[last - 1], inner[-1], inner[-2])
+        else:
+            values[i] = inner[i - first]
+    return values
 
 
+@kernel
 def _project(forward: float, strikes: Floats, target: Floats, low: Floats, high: Floats) -> Floats:
-    scale = np.maximum(np.minimum(high - low, np.maximum(target, low)) / 2, 0.01 * _NEGLIGIBLE * forward)
-    starts, rows, least = _limits(forward, strikes, target, low, high)
-    least -= np.sum(rows * target[touched := starts[:, None] + np.arange(3)], axis=1)
-    if least.max() <= 0:
-        return target
-    rows *= scale[touched]
-    norms = np.linalg.norm(rows, axis=1)
-    prices = np.where(np.arange(len(least)) < len(strikes), _ARBITRAGE_PRICE, _QUOTE_PRICE)
-    moves = banded.least_change(len(strikes), starts, rows / norms[:, None], least / norms, prices)
-    return np.maximum(target + scale * moves, 1e-6 * np.minimum(target, high))
+    """The unknowns are moves from the target in half-spreads, and each limit's row has unit length."""
+    size = len(strikes)
+    values, scale = np.empty(size), np.empty(size)
+    for i in range(size):
+        values[i] = max(target[i], 0.1 * _NEGLIGIBLE * forward)
+        scale[i] = max(min(high[i] - low[i], max(values[i], low[i])) / 2, 0.01 * _NEGLIGIBLE * forward)
+    starts, rows, least = _limits(forward, strikes, values, low, high)
+    prices, is_kept = np.empty(len(least)), True
+    for n, start in enumerate(starts):
+        least[n] -= dot(rows[n], values[start : start + 3])
+        is_kept &= least[n] <= 0
+        for a in range(3):
+            rows[n, a] *= scale[start + a]
+        norm = math.sqrt(dot(rows[n], rows[n]))
+        for a in range(3):
+            rows[n, a] /= norm
+        least[n], prices[n] = least[n] / norm, _ARBITRAGE_PRICE if n < size else _QUOTE_PRICE
+    if not is_kept:
+        for i, move in enumerate(banded.least_change(size, starts, rows, least, prices)):
+            values[i] = max(values[i] + scale[i] * move, 1e-6 * min(values[i], high[i]))
+    return values
 
 
-@brief
+@kernel
 def _limits(forward: float, strikes: Floats, target: Floats, low: Floats, high: Floats) -> tuple[Ints, Floats, Floats]:
     """Banded rows, and the least that each may come to: first those on the shape, then the floors and the caps.
 
@@ -76,7 +96,7 @@ def _limits(forward: float, strikes: Floats, target: Floats, low: Floats, high: 
     return starts[:count], rows[:count], least[:count]
 
 
-@brief
+@kernel
 def _lower_hull(forward: float, strikes: Floats, values: Floats) -> Floats:
     """Remove what the solver's tolerance leaves: the greatest convex, falling call curve below the given one."""
     xs, calls = np.zeros(len(strikes) + 1), np.full(len(strikes) + 1, forward)
@@ -98,8 +118,8 @@ def _lower_hull(forward: float, strikes: Floats, values: Floats) -> Floats:
     return result
 
 
-def _power_tail(strikes: Floats, knots: Floats, values: Floats) -> Floats:
-    """The power of the strike that passes through the outermost two knots, outer first. It is convex."""
-    ratio = min(max(values[0] / max(values[1], 1e-300), 1e-300), 1.0)
-    tail: Floats = values[0] * ratio ** (np.log(strikes / knots[0]) / math.log(knots[0] / knots[1]))
-    return tail
+@kernel
+def _power_tail(strike: float, outer: float, inner: float, at_outer: float, at_inner: float) -> float:
+    """The power of the strike that passes through the outermost two knots. It is convex."""
+    ratio = min(max(at_outer / max(at_inner, 1e-300), 1e-300), 1.0)
+    return at_outer * math.pow(ratio, math.log(strike / outer) / math.log(outer / inner))

@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import Floats, IntRows, Ints
 from tailhouse.udfs.compiling.decorators import brief
 from tailhouse.udfs.pricing.black import implied_deviations
 from tailhouse.udfs.pricing.expiry import Expiry, escrow
@@ -31,7 +31,7 @@ def implied_rate(quotes: Quotes, expiry: Expiry, settings: ParitySettings) -> fl
     count = len(pairs.sign) // 2
     if expiry.is_american or count <= settings.parity_pairs:
         return expiry.rate
-    strikes, gaps, halves = _differences(pairs, np.zeros(2 * count))
+    strikes, gaps, halves = _differences(pairs.strike, pairs.bid, pairs.ask, np.zeros(2 * count))
     near, steps = slice(settings.parity_pairs), 100
     rates = expiry.rate + settings.max_funding_spread * np.arange(-steps, steps + 1) / steps
     # C - P + discount K is the discounted forward, the same at every strike.
@@ -67,7 +67,7 @@ def _solve(quotes: Quotes, expiry: Expiry, known_spot: float, count: int) -> tup
             expiry = expiry._replace(borrow=expiry.borrow + math.log(expiry.forward(spot) / forward) / expiry.years)
         if remaining:
             middle = np.add(*pairs.time_value_bounds(premium, expiry, forward)) / 2
-            shared = middle.reshape(2, -1).min(axis=0)
+            shared = np.minimum(*middle.reshape(2, -1))
             deviations = implied_deviations(forward, pairs.strike, np.concatenate([shared, shared]))
             premium = pairs.values(np.fmax(deviations / math.sqrt(expiry.years), 0.01), expiry, spot)[1]
     return spot, expiry.borrow
@@ -75,23 +75,40 @@ def _solve(quotes: Quotes, expiry: Expiry, known_spot: float, count: int) -> tup
 
 def _nearest_pairs(quotes: Quotes, count: int) -> Quotes:
     """The calls, then the puts, of the strikes nearest the money at which both are bid."""
-    calls, puts = (np.flatnonzero((quotes.sign == sign) & (quotes.bid > 0)) for sign in (1, -1))
-    _, in_calls, in_puts = np.intersect1d(quotes.strike[calls], quotes.strike[puts], return_indices=True)
-    calls, puts, middle = calls[in_calls], puts[in_puts], quotes.bid + quotes.ask
-    nearest = np.argsort(np.abs(middle[calls] - middle[puts]), kind="stable")[:count]
-    rows = np.concatenate([calls[nearest], puts[nearest]])
+    pairs = _pairs(quotes.strike.argsort(kind="stable"), quotes.sign, quotes.strike, quotes.bid)
+    calls, puts = (quotes.bid + quotes.ask)[pairs]
+    rows = pairs[:, np.abs(calls - puts).argsort(kind="stable")[:count]].ravel()
     return Quotes(quotes.sign[rows], quotes.strike[rows], quotes.bid[rows], quotes.ask[rows])
 
 
-def _differences(pairs: Quotes, premium: Floats) -> tuple[Floats, Floats, Floats]:
+@brief
+def _pairs(by_strike: Ints, signs: Floats, strikes: Floats, bids: Floats) -> IntRows:
+    """A row of calls over a row of puts: the first of each that is bid, at the strikes that have both."""
+    pairs, count, call, put = np.empty((2, len(signs)), np.int64), 0, -1, -1
+    for n, row in enumerate(by_strike):
+        if bids[row] > 0:
+            call = row if call < 0 and signs[row] > 0 else call
+            put = row if put < 0 and signs[row] < 0 else put
+        if n + 1 == len(signs) or strikes[by_strike[n + 1]] != strikes[row]:
+            pairs[0, count], pairs[1, count] = call, put
+            count, call, put = count + (min(call, put) >= 0), -1, -1
+    return pairs[:, :count]
+
+
+@brief
+def _differences(strikes: Floats, bids: Floats, asks: Floats, premium: Floats) -> tuple[Floats, Floats, Floats]:
     """Each pair's strike, its European call less put, and how far either way the quotes let that lie."""
-    strikes = pairs.strike[: len(premium) // 2]
-    calls, puts = ((pairs.bid + pairs.ask) / 2 - premium).reshape(2, -1)
-    return strikes, calls - puts, (pairs.ask - pairs.bid).reshape(2, -1).sum(axis=0) / 2 + 1e-9 * strikes
+    count = len(strikes) // 2
+    gaps, halves = np.empty(count), np.empty(count)
+    for call in range(count):
+        put = count + call
+        gaps[call] = ((bids[call] + asks[call]) / 2 - premium[call]) - ((bids[put] + asks[put]) / 2 - premium[put])
+        halves[call] = ((asks[call] - bids[call]) + (asks[put] - bids[put])) / 2 + 1e-9 * strikes[call]
+    return strikes[:count], gaps, halves
 
 
 def _forward(pairs: Quotes, premium: Floats, discount: float) -> float:
-    strikes, gaps, halves = _differences(pairs, premium)
+    strikes, gaps, halves = _differences(pairs.strike, pairs.bid, pairs.ask, premium)
     centres = strikes + gaps / discount
     return _agreed(centres, halves / discount, median(centres.tolist()))
 
