@@ -15,6 +15,7 @@ from tailhouse.udfs.futures.replication import total_variance
 from tailhouse.udfs.futures.schwartz_smith import fit_schwartz_smith
 from tailhouse.udfs.futures.surface_futures import surface_future_scenarios
 from tailhouse.udfs.marginals.calibration import calibrate
+from tailhouse.udfs.marginals.series import latest_returns, rank_shares
 from tailhouse.udfs.market.calendar import business_days
 from tailhouse.udfs.market.curve import bootstrap
 from tailhouse.udfs.market.nelson_siegel import fit_curve
@@ -70,7 +71,9 @@ SERIAL: list[Callable[..., Any]] = [
     fit_schwartz_smith,
     forward_price,
     implied_rate,
+    latest_returns,
     measure_quotes,
+    rank_shares,
     shock_books,
     simulate_accounts,
     simulate_shard,

@@ -13,6 +13,7 @@ from support import references
 from tailhouse.udfs.marginals import calibration, nrig, skewed_t
 from tailhouse.udfs.marginals.calibration import CalibrationSettings, Control, calibrate
 from tailhouse.udfs.marginals.garch import Garch, fit_garch, variances
+from tailhouse.udfs.marginals.series import rank_shares
 
 STOCKS = 100 * np.log(load_sp500_dataset()).diff().dropna()
 SETTINGS = CalibrationSettings(180, 0.1, 100, 60, 0.97)
@@ -109,6 +110,19 @@ def test_skewed_t_matches_arch(degrees, skew):
     chances = np.array([1e-6, 0.01, 0.3, 0.44, 0.5, 0.8, 0.9999])
     expected = SkewStudent().ppf(chances, [degrees, skew])
     assert skewed_t.quantile(special.logit(chances), degrees, skew) == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize("degrees", [3, 4, 7, 15, 30])
+def test_the_tails_of_a_t_match_scipy_however_far_out(degrees):
+    points = np.array([-1e6, -40, -4.5, -1, 0, 1e-9, 0.3, 2, 3.9, 12])
+    expected = special.stdtr(degrees, -np.abs(points) / math.sqrt(1 - 2 / degrees))
+    assert skewed_t.t_tails(points, degrees) == pytest.approx(expected, rel=1e-10, abs=0)
+
+
+def test_tied_residuals_share_a_rank_and_a_day_across_a_gap_has_none():
+    ages, gaps = np.array([8, 7, 6, 5, 3, 2, 1]), np.array([1, 1, 1, 1, 2, 1, 1])
+    shares = rank_shares(ages, gaps, np.array([9.0, 0.5, -1.0, 0.5, 7.0, 2.0, -9.0]), first_age=2, days=6)
+    assert shares == pytest.approx(np.array([4, np.nan, np.nan, 2.5, 1, 2.5]) / 5, nan_ok=True)
 
 
 def test_asymmetric_nrig_is_recovered():

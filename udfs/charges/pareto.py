@@ -35,4 +35,4 @@ def fit_pareto(excesses: Floats) -> ParetoFit | None:
     logs = np.log1p(theta * ordered)
     shape = float(logs.mean())
     log_above = np.minimum(-logs / shape, -1e-12)
-    return ParetoFit(shape, shape / theta, anderson_darling(np.log(-np.expm1(log_above)), log_above))
+    return ParetoFit(shape, shape / theta, float(anderson_darling(np.log(-np.expm1(log_above)), log_above)))

@@ -5,10 +5,11 @@ import numpy as np
 from tailhouse.udfs.arrays import Floats
 
 
-def anderson_darling(log_below: Floats, log_above: Floats) -> float:
-    """A^2 of a sorted sample, from the log of the chance of lying below and above each point."""
-    count = len(log_below)
-    return -count - float(np.mean((2 * np.arange(count) + 1) * (log_below + log_above[::-1])))
+def anderson_darling(log_below: Floats, log_above: Floats) -> Floats:
+    """A^2 of a sorted sample, from the log of the chance of lying below and above each point. Each row is one law."""
+    count = log_below.shape[-1]
+    statistics: Floats = -count - np.mean((2 * np.arange(count) + 1) * (log_below + log_above[..., ::-1]), axis=-1)
+    return statistics
 
 
 def ljung_box(series: Floats, lags: int = 10) -> float:

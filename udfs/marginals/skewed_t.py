@@ -6,7 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import FloatRows, Floats
+from tailhouse.udfs.compiling.decorators import kernel
+from tailhouse.udfs.elementary import log
 from tailhouse.udfs.marginals.goodness import anderson_darling
 from tailhouse.udfs.marginals.quantile_table import QuantileTable, look_up, tabulate
 
@@ -42,11 +44,45 @@ def _table(degrees: float) -> QuantileTable:
 
 def fit_degrees(residuals: Floats) -> float:
     """The degrees of freedom of the symmetric t with the least Anderson-Darling statistic."""
-    ordered = np.sort(residuals)
+    statistics = anderson_darling(*_log_chances(np.sort(residuals)))
+    return float(_DEGREES[statistics.argmin()])
 
-    def statistic(degrees: int) -> float:
-        tails = np.maximum(special.stdtr(degrees, -np.abs(ordered) / math.sqrt(1 - 2 / degrees)), 1e-300)
-        far, near = np.log(tails), np.log1p(-tails)
-        return anderson_darling(np.where(ordered < 0, far, near), np.where(ordered < 0, near, far))
 
-    return float(min(_DEGREES, key=statistic))
+@kernel
+def _log_chances(points: Floats) -> tuple[FloatRows, FloatRows]:
+    """The logs of the chances below and above each point, in a row for each of the degrees of freedom."""
+    below, above = np.empty((len(_DEGREES), len(points))), np.empty((len(_DEGREES), len(points)))
+    for row, degrees in enumerate(_DEGREES):
+        tails = t_tails(points, degrees)
+        for n in range(len(points)):
+            far, near = log(max(tails[n], 1e-300)), log(1 - tails[n])
+            below[row, n], above[row, n] = (far, near) if points[n] < 0 else (near, far)
+    return below, above
+
+
+@kernel
+def t_tails(points: Floats, degrees: int) -> Floats:
+    """The chance beyond each point, under a symmetric t with a whole number of degrees of freedom.
+
+    With x = sqrt(degrees - 2) cot(a), take the series cos(a) sum(c[k] sin(a)^k) over the k of the degrees' parity,
+    where c[0] = 1 / 2, c[1] = 1 / pi and c[k + 2] = c[k] (k + 1) / (k + 2). The tail is its terms from k = degrees on.
+    All of it comes to 1 / 2 or a / pi, so the first few terms give the tail too, unless that is lost in their rounding.
+    """
+    count, root, is_odd = len(points), math.sqrt(degrees - 2), degrees % 2
+    tails, terms, squares = np.empty(count), np.empty(count), np.empty(count)
+    for n in range(count):
+        size = abs(points[n])
+        squares[n] = (degrees - 2) / (degrees - 2 + size * size)
+        terms[n] = size / root * (squares[n] / math.pi if is_odd else math.sqrt(squares[n]) / 2)
+        tails[n] = math.atan(root / size) / math.pi if is_odd else 0.5
+    for k in range(is_odd, degrees, 2):
+        for n in range(count):
+            tails[n] -= terms[n]
+            terms[n] *= squares[n] * ((k + 1) / (k + 2))
+    for n in range(count):
+        if tails[n] < 1e-4:
+            tails[n], k = 0.0, degrees
+            while terms[n] > 1e-16 * tails[n]:
+                tails[n] += terms[n]
+                terms[n], k = terms[n] * squares[n] * (k + 1) / (k + 2), k + 2
+    return tails

@@ -1,45 +1,29 @@
 -- One row per risk factor with residuals in the copula's window, latest day first: the t4 scores of their
 -- ranks, centred, zero on missing days, and scaled to unit length.
+{{ config(tags=['kernels']) }}
+
 with marginals as (select * from {{ ref('marginals') }}),
 
 alignment as (select * from {{ ref('alignment') }}),
 
 copula_window as (select * from {{ ref('copula_window') }}),
 
-days as (select first_age + unnest(range(days)) as age from copula_window),
-
-residuals as (
-    select factor, unnest(ages) as age, unnest(gaps) as gap, unnest(coalesce(raw_returns, residuals)) as residual
-    from marginals
-),
-
--- Tied residuals share their mean rank.
 ranked as (
-    select
-        residuals.factor,
-        residuals.age,
-        (
-            rank() over (partition by residuals.factor order by residuals.residual)
-            + (count(*) over (partition by residuals.factor, residuals.residual) - 1) / 2
-        ) / (count(*) over (partition by residuals.factor) + 1) as p
-    from residuals inner join days on residuals.age = days.age
-    where residuals.gap = 1
-),
-
--- A list that is sorted as it is gathered takes several times the memory.
-gathered as (
     select
         marginals.factor,
         marginals.is_long_enough,
-        list(days.age) as ages,
-        list({{ t4_quantile('ranked.p') }}) as unsorted
-    from marginals cross join days
-    left join ranked on marginals.factor = ranked.factor and days.age = ranked.age
-    group by all
-    having min(ranked.p) < max(ranked.p)
+        rank_shares(
+            marginals.ages, marginals.gaps, coalesce(marginals.raw_returns, marginals.residuals),
+            copula_window.first_age, copula_window.days
+        ) as shares
+    from marginals cross join copula_window
 ),
 
-scored as (select factor, is_long_enough, list_select(unsorted, list_grade_up(ages)) as raw from gathered),
+scored as (
+    select factor, is_long_enough, list_transform(shares, lambda p: {{ t4_quantile('p') }}) as raw
+    from ranked
+    where list_min(shares) < list_max(shares)
+),
 
 measured as (
     select *, list_avg(raw) as mean, list_stddev_pop(raw) * sqrt(list_count(raw)) as length from scored

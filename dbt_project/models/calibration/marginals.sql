@@ -16,7 +16,7 @@ event_days as (select * from {{ ref('event_days') }}),
 
 jumps as (select factor, {{ fixed_sum('square * (1 - scale ** 2)') }} as squares from event_days group by all),
 
--- Lists of plain numbers, put in order afterwards, are much quicker than a sorted list of structs.
+-- DuckDB gathers plain lists quickly, and takes several times as long as the UDF to put them in order.
 whole as (
     select
         returns.factor,
@@ -28,16 +28,14 @@ whole as (
     group by all
 ),
 
-series as (
+cut as (
     select
         whole.factor,
-        list_reverse(list_grade_up(whole.ages)[:settings.calibration_days]) as latest,
-        len(latest) as observations,
-        list_select(whole.daily_returns, latest) as daily_returns,
-        list_select(whole.ages, latest) as ages,
-        list_select(whole.gaps, latest) as gaps
+        latest_returns(whole.ages, whole.gaps, whole.daily_returns, settings.calibration_days) as latest
     from whole cross join settings
 ),
+
+series as (select factor, len(latest.ages) as observations, unnest(latest) from cut),
 
 -- A factor's own control comes last, so it prevails over its class's.
 bounds as (

@@ -2,7 +2,7 @@
 -- copula's days. The futures' own history is shorter than VIX's.
 with factors as (select * from {{ ref('factors') }} where law = 'asymmetric_nrig'),
 
-returns as (select * from {{ ref('returns') }}),
+returns as not materialized (select * from {{ ref('returns') }}),
 
 vix as (select * from {{ ref('marginals') }} where factor = 'VIX' and is_long_enough),
 
