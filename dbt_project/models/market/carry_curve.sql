@@ -29,7 +29,7 @@ beyond as (
         coalesce(parity, yields.dividend_yield) as dividend_yield
     from yields
     inner join yields as peers on coalesce(yields.index, yields.symbol) = coalesce(peers.index, peers.symbol)
-    left join nodes on peers.symbol = nodes.underlying and nodes.years >= 0.5 and yields.source <> 'given'
+    left join nodes on if(yields.source <> 'given', peers.symbol, null) = nodes.underlying and nodes.years >= 0.5
     group by yields.symbol, yields.source, yields.dividend_yield
 )
 

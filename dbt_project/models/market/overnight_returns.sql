@@ -1,22 +1,15 @@
 -- One row per security with real opens and day: the log total return from the close before to the open. Opens are
 -- real when the night and the session each carry enough of the recent daily variance, and the night no more than all
 -- of it. An index's never are, because they are struck before most of its stocks have traded.
-with returns as (select * from {{ ref('security_returns') }} where gap = 1),
-
-prices as (select * from {{ ref('stg_prices') }} where open is not null),
+with returns as (select * from {{ ref('security_returns') }} where gap = 1 and session_return is not null),
 
 securities as (select * from {{ ref('securities') }} where kind <> 'index'),
 
 settings as (select * from {{ ref('settings') }}),
 
-days as (
-    select
-        returns.*,
-        ln(prices.close / prices.open) as session,
-        returns.log_return - session as overnight
-    from returns
-    inner join prices on returns.factor = prices.symbol and returns.date = prices.date
-    inner join securities on returns.factor = securities.symbol
+days as not materialized (
+    select returns.*, returns.log_return - returns.session_return as overnight
+    from returns inner join securities on returns.factor = securities.symbol
 ),
 
 real_opens as (
@@ -24,7 +17,7 @@ real_opens as (
     from days inner join settings on days.age < settings.copula_days
     group by all
     having
-        least(sum(days.overnight ** 2), sum(days.session ** 2))
+        least(sum(days.overnight ** 2), sum(days.session_return ** 2))
         >= min(settings.min_overnight_share) * sum(days.log_return ** 2)
         and sum(days.overnight ** 2) < sum(days.log_return ** 2)
 )

@@ -1,7 +1,7 @@
 -- One row per pivot and business day: the implied volatility at 1 month, 3 months or 1 year and a call delta of
 -- 0.25, 0.5 or 0.75. It comes from implied_vols, or from quotes by a Gaussian kernel in delta and log tenor,
 -- whichever has more days. The S&P 500 group has a model of its own, unless a setting says otherwise.
-with vols as (select * from {{ ref('stg_implied_vols') }} where vol is not null),
+with vols as not materialized (select * from {{ ref('stg_implied_vols') }} where vol is not null),
 
 quotes as (select * from {{ ref('measured_quotes') }} where implied_vol > 0),
 
@@ -37,16 +37,15 @@ weighted as (
     inner join securities on quotes.underlying = securities.symbol
 ),
 
-candidates as (
-    select
-        underlying,
-        date,
-        number,
-        {{ fixed_sum('weight * implied_vol') }} / {{ fixed_sum('weight') }} as vol,
-        'quotes' as source
+from_quotes as (
+    select underlying, date, number, {{ fixed_sum('weight * implied_vol') }} / {{ fixed_sum('weight') }} as vol
     from weighted
     where weight > 0
     group by all
+),
+
+candidates as not materialized (
+    select *, 'quotes' as source from from_quotes
     union all
     select vols.symbol, vols.date, pivots.number, vols.vol, 'implied_vols' as source
     from vols inner join pivots on vols.tenor = pivots.tenor and vols.delta = pivots.delta
@@ -61,13 +60,17 @@ sources as (
     qualify row_number() over (
         partition by candidates.underlying order by count(distinct candidates.date) desc, candidates.source asc
     ) = 1
+),
+
+factors as (
+    select
+        sources.*,
+        pivots.number,
+        concat_ws(':', sources.underlying, pivots.tenor, cast(pivots.delta as double)) as factor
+    from sources cross join pivots
 )
 
-select
-    concat_ws(':', candidates.underlying, pivots.tenor, cast(pivots.delta as double)) as factor,
-    candidates.*,
-    calendar.age
+select factors.factor, candidates.*, calendar.age
 from candidates
-inner join sources on candidates.underlying = sources.underlying and candidates.source = sources.source
-inner join pivots on candidates.number = pivots.number
+inner join factors using (underlying, source, number)
 inner join calendar on candidates.date = calendar.date

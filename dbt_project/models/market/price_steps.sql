@@ -8,6 +8,8 @@ select
     prices.date,
     calendar.age,
     prices.close,
+    prices.open,
+    prices.volume,
     prices.drops_return,
     lag(prices.date) over days as previous_date,
     lag(prices.close) over days as previous_close,

@@ -13,6 +13,9 @@ total as (
         steps.age,
         steps.gap,
         steps.is_unchanged,
+        steps.adjustment_step,
+        steps.volume,
+        ln(steps.close / steps.open) as session_return,
         ln(coalesce(
             steps.close * steps.adjustment_step,
             (steps.close + coalesce(actions.dividend, 0)) * coalesce(actions.split, 1)

@@ -2,7 +2,7 @@
 -- own history, over the days that the copula spans.
 with securities as (select * from {{ ref('securities') }}),
 
-prices as (select * from {{ ref('stg_prices') }}),
+prices as not materialized (select * from {{ ref('stg_prices') }}),
 
 returns as (select * from {{ ref('security_returns') }}),
 
@@ -23,6 +23,12 @@ unusable as (
     group by all
 ),
 
+closed_days as (
+    select min(date) + cast(unnest(range(max(date) - min(date))) as int) as date from calendar
+    except
+    select date from calendar
+),
+
 closed as (
     select
         prices.symbol,
@@ -32,8 +38,8 @@ closed as (
         string_agg(
             {{ fix_row('prices.date', 'prices.symbol') }} || ',drop,,market closed', chr(10) order by prices.date
         ) as closed_rows
-    from prices anti join calendar on prices.date = calendar.date
-    where prices.close is not null and prices.date > (select min(known.date) from calendar as known)
+    from prices inner join closed_days on prices.date = closed_days.date
+    where prices.close is not null
     group by all
 ),
 

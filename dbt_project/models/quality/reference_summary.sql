@@ -68,5 +68,5 @@ select
     max(chains.last_date) as last_date
 from named
 left join known on named.name = known.name
-left join chains on named.input_table = 'option_quotes' and named.subject = chains.root
+left join chains on if(named.input_table = 'option_quotes', named.subject, null) = chains.root
 group by all

@@ -14,26 +14,29 @@ calendar as (select * from {{ ref('calendar') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
+-- Of each series, the first step and those that stand out.
 steps as (
     select
         series.*,
-        calendar.date is null and series.input_table in ('futures_prices', 'implied_vols') as is_closed,
+        series.date not in (select known.date from calendar as known)
+        and series.input_table in ('futures_prices', 'implied_vols') as is_closed,
+        row_number() over days as number,
         lag(series.value) over days as previous,
         series.date - lag(series.date) over days < 7 and if(
             series.input_table in ('rates', 'treasury_yields'),
             abs(series.value - previous) > 2,
             least(series.value, previous) > 0 and greatest(series.value, previous) > 3 * least(series.value, previous)
         ) as is_jump
-    from series left join calendar on series.date = calendar.date
+    from series
     where series.value is not null and series.date > (select min(known.date) from calendar as known)
     window days as (partition by series.input_table, series.subject, series.part order by series.date)
+    qualify number = 1 or is_closed or is_jump or series.value = previous
 ),
 
 stretches as (
-    select
-        *,
-        count(*) filter (value <> previous) over (partition by input_table, subject, part order by date) as stretch
+    select *, number - row_number() over (partition by input_table, subject, part order by date) as stretch
     from steps
+    where value = previous and input_table <> 'rates'
 ),
 
 flat as (
@@ -42,12 +45,11 @@ flat as (
         stretches.subject,
         stretches.part,
         stretches.stretch,
-        count(*) - 1 as days,
+        count(*) as days,
         max(stretches.date) as last_date
     from stretches cross join settings
-    where stretches.input_table <> 'rates'
     group by all
-    having count(*) > if(stretches.input_table = 'treasury_yields', 6, 1) * min(settings.repeated_days)
+    having count(*) >= if(stretches.input_table = 'treasury_yields', 6, 1) * min(settings.repeated_days)
 ),
 
 longest as (

@@ -1,58 +1,71 @@
 -- One row per security and day whose return is in doubt, with the likeliest cause and the row that would settle it.
 -- A split is a lone jump near a whole ratio. A crash or a squeeze is seldom lone: the days around it are wild too,
 -- and its volume soars. Falls of a third are so common that only a known, ordinary volume makes one look like 3 for 2.
-with steps as (select * from {{ ref('price_steps') }}),
-
-prices as (select * from {{ ref('stg_prices') }}),
-
-returns as (select * from {{ ref('security_returns') }}),
+with returns as not materialized (
+    select
+        returns.factor as symbol,
+        returns.date,
+        returns.age,
+        returns.volume,
+        returns.log_return,
+        ln(returns.adjustment_step) as step,
+        returns.log_return - coalesce(step, 0) as close_return,
+        greatest(abs(returns.log_return), abs(close_return)) > least(settings.spike_return, settings.suspect_return)
+        or abs(step) > settings.adjustment_step as is_large
+    from {{ ref('security_returns') }} as returns cross join {{ ref('settings') }} as settings
+),
 
 securities as (select * from {{ ref('securities') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
-days as (
-    select
-        steps.symbol,
-        steps.date,
-        steps.age,
-        prices.volume,
-        returns.log_return,
-        ln(steps.adjustment_step) as step,
-        returns.log_return - coalesce(step, 0) as close_return,
-        lead(returns.log_return) over history as next_return,
-        lead(returns.log_return - coalesce(ln(steps.adjustment_step), 0)) over history as next_close_return,
+-- Only the securities with a large move need their days put in order.
+moved as (
+    select distinct
+        returns.symbol,
         -- A volatility index moves that far in earnest.
         if(securities.asset_class = 'volatility', 3, 1) as leeway
+    from returns inner join securities on returns.symbol = securities.symbol
+    where returns.is_large
+),
+
+days as (
+    select
+        returns.*,
+        moved.leeway,
+        lag(returns.log_return) over backwards as next_return,
+        lag(returns.close_return) over backwards as next_close_return
     from returns cross join settings
-    inner join steps on returns.factor = steps.symbol and returns.date = steps.date
-    inner join prices on steps.symbol = prices.symbol and steps.date = prices.date
-    inner join securities on steps.symbol = securities.symbol
-    window history as (partition by steps.symbol order by steps.date)
+    inner join moved on returns.symbol = moved.symbol
+    window backwards as (partition by returns.symbol order by returns.age)
     -- The returns on which a marginal is fitted.
-    qualify count(*) over (partition by steps.symbol) - row_number() over history < settings.calibration_days
+    qualify row_number() over backwards <= settings.calibration_days
 ),
 
 totals as (select symbol, sum(log_return ** 2) as squares from days group by all),
 
-large as (
-    select days.*
-    from days cross join settings
-    where
-        greatest(abs(days.log_return), abs(days.close_return)) > least(settings.spike_return, settings.suspect_return)
-        or abs(days.step) > settings.adjustment_step
+large as (select * from days where is_large),
+
+wanted as (select symbol, age as large_age, age + unnest(range(-5, 6)) as age from large),
+
+around as (
+    select
+        wanted.symbol,
+        wanted.large_age,
+        avg(abs(days.log_return)) as usual_move,
+        nullif(median(days.volume) filter (days.age > wanted.large_age), 0) as usual_volume
+    from days inner join wanted on days.symbol = wanted.symbol and days.age = wanted.age
+    where days.age <> wanted.large_age
+    group by all
 ),
 
 measured as (
     select
         large.*,
-        avg(abs(around.log_return)) as usual_move,
-        nullif(median(around.volume) filter (around.age > large.age), 0) as usual_volume,
+        around.* exclude (symbol, large_age),
         exp(abs(large.log_return)) as factor,
         if(large.log_return < 0 and factor < 1.75, 1.5, round(factor)) as ratio
-    from large
-    left join days as around on large.symbol = around.symbol and abs(large.age - around.age) between 1 and 5
-    group by all
+    from large left join around on large.symbol = around.symbol and large.age = around.large_age
 ),
 
 judged as (

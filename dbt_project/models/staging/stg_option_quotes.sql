@@ -11,7 +11,8 @@ select
     max(quotes.volume) as volume,
     max(quotes.underlying_price) as underlying_price,
     count(*) as copies,
-    count(distinct [quotes.bid, quotes.ask]) > 1 as is_conflict
+    count(quotes.bid) not in (0, count(*)) or count(quotes.ask) not in (0, count(*))
+    or coalesce(min(quotes.bid) < max(quotes.bid) or min(quotes.ask) < max(quotes.ask), false) as is_conflict
 from quotes cross join settings
-where quotes.date <= settings.as_of
+where {{ is_known('quotes.date') }}
 group by all

@@ -2,30 +2,43 @@
 -- positive and finite: which value is right is for the user to say, in price_edits.
 {{ config(materialized='table') }}
 
-with prices as (select * from {{ source('input', 'prices') }}),
+with prices as not materialized (
+    select
+        given.*,
+        {{ has_repeats('given.symbol', 'prices') }}
+        or given.symbol in (select edited.symbol from {{ ref('stg_price_edits') }} as edited) as needs_work
+    from {{ source('input', 'prices') }} as given cross join {{ ref('settings') }} as settings
+    where {{ is_known('given.date') }}
+),
 
 edits as (select * from {{ ref('stg_price_edits') }}),
 
-settings as (select * from {{ ref('settings') }}),
-
 merged as (
     select
-        prices.symbol,
-        prices.date,
+        symbol,
+        date,
         count(*) as copies,
-        max(prices.close) as given_close,
-        max(prices.open) as open,
-        max(prices.volume) as volume,
-        max(prices.adj_close) as given_adj_close,
-        max(prices.adj_close / prices.close) as adjustment,
+        max(close) as given_close,
+        max(open) as open,
+        max(volume) as volume,
+        max(adj_close) as given_adj_close,
+        max(adj_close / close) as adjustment,
         coalesce(
-            max(prices.close) > min(prices.close) * (1 + 1e-9 * sign(min(prices.close)))
-            or max(prices.adj_close) > min(prices.adj_close) * (1 + 1e-6) + 1e-9,
+            max(close) > min(close) * (1 + 1e-9 * sign(min(close)))
+            or max(adj_close) > min(adj_close) * (1 + 1e-6) + 1e-9,
             false
         ) as disagree
-    from prices cross join settings
-    where prices.date <= settings.as_of
+    from prices
+    where needs_work
     group by all
+),
+
+days as (
+    select * from merged
+    union all
+    select symbol, date, 1 as copies, close, open, volume, adj_close, adj_close / close as adjustment, false as disagree
+    from prices
+    where not needs_work
 ),
 
 sound as (
@@ -56,26 +69,26 @@ replaced as (
 )
 
 select
-    merged.symbol,
-    merged.date,
+    days.symbol,
+    days.date,
     case
         when edits.drops_price then null
         when edits.new_close is not null then edits.new_close
-        when {{ is_positive('merged.given_close') }} and not merged.disagree then merged.given_close
+        when {{ is_positive('days.given_close') }} and not days.disagree then days.given_close
     end as close,
-    if({{ is_positive('merged.open') }}, merged.open, null) as open,
+    if({{ is_positive('days.open') }}, days.open, null) as open,
     -- adj_close over close.
     case
         when edits.new_close is not null then replaced.adjustment
-        when {{ is_positive('merged.adjustment') }} and not merged.disagree then merged.adjustment
+        when {{ is_positive('days.adjustment') }} and not days.disagree then days.adjustment
     end as adjustment,
-    if(merged.volume >= 0 and isfinite(merged.volume), merged.volume, null) as volume,
-    merged.given_close,
-    merged.given_adj_close,
-    merged.copies,
-    merged.disagree and edits.new_close is null and not coalesce(edits.drops_price, false) as is_conflict,
+    if(days.volume >= 0 and isfinite(days.volume), days.volume, null) as volume,
+    days.given_close,
+    days.given_adj_close,
+    days.copies,
+    days.disagree and edits.new_close is null and not coalesce(edits.drops_price, false) as is_conflict,
     coalesce(edits.drops_price, false) as is_dropped,
     coalesce(edits.drops_return, false) as drops_return
-from merged
-left join edits on merged.symbol = edits.symbol and merged.date = edits.date
-left join replaced on merged.symbol = replaced.symbol and merged.date = replaced.date
+from days
+left join edits on days.symbol = edits.symbol and days.date = edits.date
+left join replaced on days.symbol = replaced.symbol and days.date = replaced.date

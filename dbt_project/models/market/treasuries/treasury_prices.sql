@@ -1,5 +1,8 @@
 -- One row per Treasury and business day with a clean price, and the interest accrued by that day.
-with prices as (select * from {{ ref('stg_prices') }}),
+with prices as (
+    select * from {{ ref('stg_prices') }}
+    where symbol in (select known.symbol from {{ ref('treasury_periods') }} as known)
+),
 
 periods as (select * from {{ ref('treasury_periods') }}),
 
