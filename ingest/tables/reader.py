@@ -18,6 +18,7 @@ from tailhouse.ingest.layouts.positions import choosing, statement
 from tailhouse.ingest.layouts.positions.book_dates import DatedBooks, dated_books
 from tailhouse.ingest.record import FileRead, Reading, SetAside
 from tailhouse.ingest.tables import actions, books
+from tailhouse.ingest.tables.appending import Appender, appending
 from tailhouse.ingest.tables.needs import needed_subjects
 from tailhouse.ingest.tables.terms import find_terms
 from tailhouse.ingest.taught import Taught
@@ -26,8 +27,6 @@ from tailhouse.ingest.values.words import word
 from tailhouse.messages import counted
 
 _SQL_TYPES = {"date": "date", "number": "double"}
-# DuckDB's own. Batches of this size are compressed side by side, and once only.
-ROW_GROUP = 122_880
 
 
 def load_table(
@@ -40,20 +39,21 @@ def load_table(
     if table.name == "positions" and not reading.terms.multipliers:
         reading.terms = find_terms()
     dated = list[tuple[DatedBooks, str, FileRead]]()
-    for label, path in files.items():
-        file = read_file(path, label, reading)
-        for cells, taught in _sheets_of(table, file.sheets, legible(label), reading):
-            if table.name == "positions" and (sheet := dated_books(cells, reading)):
-                dated.append(
-                    (sheet, taught, FileRead(table.name, cells.label, books.LAYOUT, 0, file.sha256, file.size))
+    with appending(connection, table.name) as into:
+        for label, path in files.items():
+            file = read_file(path, label, reading)
+            for cells, taught in _sheets_of(table, file.sheets, legible(label), reading):
+                if table.name == "positions" and (sheet := dated_books(cells, reading)):
+                    dated.append(
+                        (sheet, taught, FileRead(table.name, cells.label, books.LAYOUT, 0, file.sha256, file.size))
+                    )
+                    continue
+                load = _load_positions if table.name == "positions" else _load_sections
+                rows, layout, reconciliation = load(into, table, cells, reading.settings.layouts.get(taught), reading)
+                layout = f"{taught}, as taught" if taught else layout
+                reading.files.append(
+                    FileRead(table.name, cells.label, layout, rows, file.sha256, file.size, reconciliation)
                 )
-                continue
-            load = _load_positions if table.name == "positions" else _load_sections
-            rows, layout, reconciliation = load(connection, table, cells, reading.settings.layouts.get(taught), reading)
-            layout = f"{taught}, as taught" if taught else layout
-            reading.files.append(
-                FileRead(table.name, cells.label, layout, rows, file.sha256, file.size, reconciliation)
-            )
     if dated:
         _load_books(connection, table, dated, reading)
     _check_rows(connection, table, reading)
@@ -70,14 +70,14 @@ def columns_of(table: Table) -> str:
 
 
 def _load_positions(
-    connection: duckdb.DuckDBPyConnection, table: Table, cells: Cells, taught: Taught | None, reading: Reading
+    into: Appender, table: Table, cells: Cells, taught: Taught | None, reading: Reading
 ) -> tuple[int, str, str | None]:
     """Returns the number of rows, the layout's name, and what was reconciled."""
     with _types_explained(cells):
         before = len(reading.set_aside)
         frames, layout, reconciliation = statement.read_statement(cells, taught, reading)
         reading.set_aside[before:] = sorted(reading.set_aside[before:], key=lambda row: row.source_row)
-        return sum(_insert(connection, table, frame, body, reading) for frame, body in frames), layout, reconciliation
+        return sum(_insert(into, table, frame, body, reading) for frame, body in frames), layout, reconciliation
 
 
 def _load_books(
@@ -97,7 +97,8 @@ def _load_books(
         for n, (sheet, taught, _) in enumerate(dated):
             if day in sheet.days:
                 layout = reading.settings.layouts.get(taught)
-                rows, _, proof = _load_positions(connection, table, sheet.on(day), layout, on_day)
+                with appending(connection, table.name) as into:
+                    rows, _, proof = _load_positions(into, table, sheet.on(day), layout, on_day)
                 records[n] = records[n]._replace(rows_read=records[n].rows_read + rows, reconciliation=proof)
     reading.files += records
     if reading.book_span:
@@ -105,14 +106,14 @@ def _load_books(
 
 
 def _load_sections(
-    connection: duckdb.DuckDBPyConnection, table: Table, cells: Cells, taught: Taught | None, reading: Reading
+    into: Appender, table: Table, cells: Cells, taught: Taught | None, reading: Reading
 ) -> tuple[int, str, str | None]:
     rows, layouts = 0, dict[str, None]()
     for layout, section in sections.split(table.name, cells, reading):
         with _types_explained(section):
             frame = layout.shape(section, reading)
             frame = teaching.scaled(frame, taught, section, reading) if taught else frame
-            rows += _insert(connection, table, frame, section, reading)
+            rows += _insert(into, table, frame, section, reading)
         layouts[layout.name] = None
     return rows, " and ".join(layouts), None
 
@@ -175,7 +176,7 @@ def _types_explained(cells: Cells) -> Iterator[None]:
         ) from None
 
 
-def _insert(connection: duckdb.DuckDBPyConnection, table: Table, frame: Frame, cells: Cells, reading: Reading) -> int:
+def _insert(into: Appender, table: Table, frame: Frame, cells: Cells, reading: Reading) -> int:
     """Returns the number of rows. A bad row of market data is set aside, and any other is refused."""
     cells = cells.behind(frame)
     columns = table.columns + (actions.COLUMNS if table.name == "prices" else ())
@@ -198,16 +199,8 @@ def _insert(connection: duckdb.DuckDBPyConnection, table: Table, frame: Frame, c
         rows = rows.filter(~np.isin(np.arange(len(rows)), list(faults)))
     if table.name == "prices":
         rows = actions.take_out(rows, cells.label, reading)
-    _append(connection, table.name, rows, cells.label)
+    into.append(rows, cells.label)
     return len(rows)
-
-
-def _append(connection: duckdb.DuckDBPyConnection, name: str, rows: pa.Table, label: str) -> None:
-    connection.register("cells", rows.to_reader(ROW_GROUP))
-    try:
-        connection.execute(f"insert into input.{name} by name select *, ? as source_file from cells", [label])
-    finally:
-        connection.unregister("cells")
 
 
 def _check_rows(connection: duckdb.DuckDBPyConnection, table: Table, reading: Reading) -> None:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from tailhouse.ingest.provenance import FORMAT_VERSION
 from tailhouse.ingest.record import FileRead, Note, Reading, SetAside
-from tailhouse.ingest.tables.reader import ROW_GROUP
+from tailhouse.ingest.tables.appending import ROW_GROUP
 
 # Each table has the name of its list in a `Reading`.
 RECORDS: dict[str, Any] = {"notes": Note, "set_aside": SetAside, "files": FileRead}

@@ -12,6 +12,7 @@ from pyarrow import parquet
 from support.reading import load, read, understand
 from tailhouse import InputError
 from tailhouse.ingest.settings import parse_assignment, read_settings
+from tailhouse.ingest.tables import appending
 from tailhouse.ingest.values.symbols import canonical
 
 POSITIONS = "account,symbol,quantity\n"
@@ -98,6 +99,18 @@ def test_a_bad_file_is_refused_with_its_row_and_cause(tmp_path, table, content, 
 def test_a_damaged_file_is_refused(tmp_path, suffix):
     with pytest.raises(InputError, match="cannot be read"):
         read(tmp_path, "prices", PRICES, suffix)
+
+
+def test_files_with_different_columns_keep_their_rows_in_order_across_row_groups(tmp_path, monkeypatch):
+    monkeypatch.setattr(appending, "ROW_GROUP", 2)
+    monkeypatch.setattr(appending, "_MOST_WAITING", 4)
+    files, expected = {"positions.csv": "account,symbol,quantity\nA,A,1\n"}, []
+    for name, days, volume in [("A", 3, None), ("B", 2, 7), ("C", 6, None), ("D", 2, 9)]:
+        rows = "".join(f"2024-01-1{day},{name},5{f',{volume}' * bool(volume)}\n" for day in range(days))
+        files[f"prices/{name}.csv"] = f"date,symbol,close{',volume' * bool(volume)}\n{rows}"
+        expected += [(name, volume, f"prices/{name}.csv", day + 2) for day in range(days)]
+    found = load(tmp_path, files).execute("select symbol, volume, source_file, source_row from input.prices")
+    assert found.fetchall() == expected
 
 
 def test_a_table_may_be_a_folder_and_stray_files_are_noted(tmp_path):
