@@ -30,32 +30,44 @@ _clusters: list[Cluster] = []
 
 
 def thread_count() -> int:
-    """TAILHOUSE_THREADS, else every core that this process may use."""
+    """TAILHOUSE_THREADS, else every core that this process may use. A thread that is one of many has only itself."""
+    if getattr(_thread, "is_pooled", False):
+        return 1
     chosen = os.environ.get("TAILHOUSE_THREADS", "")
     if chosen.isdecimal() and int(chosen) > 0:
         return int(chosen)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@contextmanager
+def on_this_thread() -> Iterator[None]:
+    """The block is one of many tasks that run side by side, so it spreads none of its work."""
+    was_pooled, _thread.is_pooled = getattr(_thread, "is_pooled", False), True
+    try:
+        yield
+    finally:
+        _thread.is_pooled = was_pooled
+
+
 def ordered_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Like `map`, on threads. A call from one of those threads stays on it, since the others are busy."""
     threads = thread_count()
-    if threads == 1 or getattr(_thread, "is_pooled", False):
+    if threads == 1:
         yield from map(function, items)
         return
     pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_thread, "is_pooled", True))
     try:
-        yield from _in_order(lambda item: pool.submit(function, item), Future.result, threads, items)
+        yield from in_order(lambda item: pool.submit(function, item), Future.result, threads, items)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
 def distribute(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """The same, but on the cluster if there is one. The function, the items and the results must pickle."""
-    if not _clusters:
+    if not _clusters or getattr(_thread, "is_pooled", False):
         return ordered_map(function, items)
     cluster = _clusters[-1]
-    return _in_order(partial(cluster.submit, function), cluster.result, cluster.threads, items)
+    return in_order(partial(cluster.submit, function), cluster.result, cluster.threads, items)
 
 
 def distribute_sums(
@@ -65,7 +77,7 @@ def distribute_sums(
 
     On a cluster each worker adds up a slice of the keys, and only the sums come back.
     """
-    if not _clusters:
+    if not _clusters or getattr(_thread, "is_pooled", False):
         return _add_all(add, ordered_map(function, items))
     cluster = _clusters[-1]
     slices = min(cluster.threads, _MOST_SLICES)
@@ -104,7 +116,7 @@ def distributing(cluster: Cluster) -> Iterator[None]:
         _clusters.pop()
 
 
-def _in_order(
+def in_order(
     submit: Callable[[Item], Any], result: Callable[[Any], Result], threads: int, items: Iterable[Item]
 ) -> Iterator[Result]:
     """Only a few results wait at a time, however many items there are."""

@@ -54,7 +54,7 @@ def find_files(folder: Path, reading: Reading, has_positions: bool = False) -> d
 
     is_named = {name: bool(found) for name, found in files.items()}
     for entry in others:
-        is_data = entry.is_file() and (stem(entry.name) != entry.name or entry.match("*[Ee]arning*.json"))
+        is_data = _is_data(entry)
         name, problem = _recognise(entry, reading) if is_data else (None, "")
         if name == "positions" and has_positions:
             continue
@@ -78,6 +78,15 @@ def named_files(folder: Path, table: str) -> dict[str, Path]:
     """The files that are named for one table. No other is opened."""
     entries = [entry for entry in sorted(folder.iterdir()) if _table_named(entry) == table]
     return {label: path for entry in entries for label, path in _files_of(entry).items()}
+
+
+def may_be_read(entry: Path) -> bool:
+    """Whether more than the name matters of this file or subfolder of an input folder."""
+    return entry.name == FILE_NAME or _table_named(entry) is not None or _is_data(entry)
+
+
+def _is_data(entry: Path) -> bool:
+    return entry.is_file() and (stem(entry.name) != entry.name or entry.match("*[Ee]arning*.json"))
 
 
 def _files_of(entry: Path) -> dict[str, Path]:

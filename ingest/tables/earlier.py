@@ -3,7 +3,7 @@
 import duckdb
 import pyarrow as pa
 
-_DAYS = 60
+DAYS = 60
 _AMOUNTS = ("base", "error_compensation", "stress", "risk_reversal", "liquidation_cost", "add_ons", "total", "excess")
 TABLES = {
     "earlier_margins": {"run_id": "text", "as_of": "date", "account": "text"} | dict.fromkeys(_AMOUNTS, "double"),
@@ -15,7 +15,7 @@ def store_earlier(
     connection: duckdb.DuckDBPyConnection, margins: pa.Table | None = None, factors: pa.Table | None = None
 ) -> None:
     """The latest days of those rows of `margin`, and those of `risk_factors`. Outside a warehouse there are none."""
-    latest = f"qualify dense_rank() over (order by as_of desc) <= {_DAYS}"
+    latest = f"qualify dense_rank() over (order by as_of desc) <= {DAYS}"
     for (name, columns), rows, choice in zip(TABLES.items(), (margins, factors), (latest, ""), strict=True):
         declared = ", ".join(f"{column} {kind}" for column, kind in columns.items())
         connection.execute(f"create or replace table input.{name} ({declared})")

@@ -27,6 +27,8 @@ from tailhouse.ingest.tables.suites import load_suites
 from tailhouse.ingest.tables.terms import find_terms
 
 _HOLDINGS = ("products", "contracts", "treasuries", "strategies", "positions")
+# Files of positions. Each is called by its path, unless it is given under another label.
+Positions = Sequence[Path] | dict[str, Path]
 
 
 def load_folder(
@@ -34,7 +36,7 @@ def load_folder(
     folder: Path,
     run_id: str,
     overrides: Mapping[str, Any],
-    positions: Sequence[Path] = (),
+    positions: Positions = (),
     holds_strategies: bool = False,
     book_span: tuple[date, date] | None = None,
 ) -> None:
@@ -82,7 +84,7 @@ def load_positions(
     connection: duckdb.DuckDBPyConnection,
     folder: Path,
     reading: Reading,
-    positions: Sequence[Path] = (),
+    positions: Positions = (),
     holds_strategies: bool = False,
 ) -> dict[str, dict[str, Path]]:
     """Load what is held, its terms, and what it needs. Returns the files of every table.
@@ -91,7 +93,7 @@ def load_positions(
     """
     files = find_files(folder, reading, has_positions=bool(positions))
     if positions:
-        files["positions"] = {str(path): path for path in positions}
+        files["positions"] = positions if isinstance(positions, dict) else {str(path): path for path in positions}
     reading.find_as_of = lambda: _load_prices(connection, folder, files, reading)
     for name in _HOLDINGS:
         if name == "positions":

@@ -90,16 +90,14 @@ from tailhouse.settings, (
     group by symbol
 )
 """
-_PROFITS_KEPT = (
-    "select count(*) * max(evt_count + 5 * tail_count) from tailhouse.margin, tailhouse.tail_sizes"
-)
+_PROFITS_KEPT = "select count(*) * max(evt_count + 5 * tail_count) from tailhouse.margin, tailhouse.tail_sizes"
 
 
 @dataclass
 class Days:
     """`positions` has date, account, symbol, role and quantity. Days that are not margined give only prices:
     those of Treasuries, and if they `need_contracts` those of options and variance futures.
-    `legs` are the strategies' options to open.
+    `legs` are the strategies' options to open. If the batch `is_audited`, one of its days is also replayed alone.
     """
 
     dates: list[date]
@@ -107,6 +105,7 @@ class Days:
     are_margined: bool
     need_contracts: bool
     legs: pa.Table | None = None
+    is_audited: bool = False
 
 
 @dataclass

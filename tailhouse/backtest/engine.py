@@ -1,10 +1,10 @@
 """Runs a backtest over a built database, and adds its tables to it."""
 
 import math
-import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,11 @@ import pyarrow as pa
 
 from tailhouse import store
 from tailhouse.backtest import held_books, strategies
-from tailhouse.backtest.audit import audit
-from tailhouse.backtest.days import DayRunner, Days, Results, batch_size
+from tailhouse.backtest.days import Days, Results, batch_size
 from tailhouse.backtest.shared import shared_models
+from tailhouse.backtest.spreading import running_days
 from tailhouse.backtest.summary import summarise, with_baselines
-from tailhouse.building.cluster import cluster, connected
+from tailhouse.building.cluster import Workers, cluster, connected
 from tailhouse.building.dbt_build import Progress, started
 from tailhouse.building.sources import InputFolder
 from tailhouse.ingest.contract import TABLES
@@ -30,12 +30,13 @@ from tailhouse.ingest.tables.reader import columns_of
 from tailhouse.replay.engine import Replay
 from tailhouse.report.backtest import write_backtest_report
 from tailhouse.udfs.backtest.baselines import HISTORY_DAYS
-from tailhouse.udfs.parallel import ordered_map, thread_count
+from tailhouse.udfs.parallel import thread_count
 
 # The models that, with their parents, are needed over the whole span, and so are built once as of its end.
 _HISTORY = ("calendar", "price_steps", "security_returns", "stg_futures_prices", "futures", "curve_fits")
 _WARM_UP = timedelta(days=round(1.5 * HISTORY_DAYS))
 _FEWEST_DAYS = 8
+_Cut = Callable[[list[date]], list[list[date]]]
 
 _DAYS = """
 select
@@ -91,8 +92,8 @@ def backtest(
             held_books.settle(build.database, span.first, span.last, span.every)
             build.gate()
             build.finish()
-        with connected(address):
-            add_backtest(build.database, span, progress)
+        with connected(address) as workers:
+            add_backtest(build.database, span, progress, workers)
         write_backtest_report(build.database, building / store.REPORT)
     return store.find_run(warehouse, run_id)
 
@@ -102,38 +103,31 @@ def books_needed(span: Span) -> tuple[date, date]:
     return span.first - _WARM_UP, span.last
 
 
-def add_backtest(database: Path, span: Span, progress: Progress) -> None:
+def add_backtest(database: Path, span: Span, progress: Progress, workers: Workers | None = None) -> None:
     history = _history(database, span)
-    connection, runners = history.connection, threading.local()
-    shared = shared_models(history)
-    size = batch_size(history, is_lean=True)
-    batches = _batches(history, span, size)
+    connection = history.connection
+    cut = partial(_cut, batch_size(history, is_lean=True), workers.threads if workers else thread_count())
+    batches = _batches(history, span, cut)
+    next(days for days in batches if days.are_margined).is_audited = True
+    with running_days(database, shared_models(history), workers) as run:
 
-    def run(days: Days) -> list[Results]:
-        if not hasattr(runners, "own"):
-            runners.own = DayRunner(database, shared)
-        runner: DayRunner = runners.own
-        return runner.run(days)
+        def run_all(batches: list[Days]) -> list[Results]:
+            results = list[Results]()
+            progress("margining past days", 0, len(batches))
+            for n, parts in enumerate(run(batches)):
+                progress("margining past days", n + 1, len(batches))
+                results += parts
+            return results
 
-    def run_all(batches: list[Days]) -> list[Results]:
-        results = list[Results]()
-        for n, parts in enumerate(ordered_map(run, batches)):
-            progress("margining past days", n + 1, len(batches))
-            if batches[n].are_margined and all(part.margins is None for part in results):
-                audit(database, batches[n], parts)
-            results += parts
-        return results
-
-    progress("margining past days", 0, len(batches))
-    parts = run_all(batches)
-    _keep_marks(connection, parts)
-    connection.register("margins", pa.concat_tables(part.margins for part in parts if part.margins is not None))
-    unvalued = [_sql("unvalued")] if has_books(connection) else []
-    if opened := [part.opened for part in parts if part.opened]:
-        strategies.enter(connection, pa.concat_tables(opened))
-        unvalued.append(strategies.UNVALUED)
-    if unvalued:
-        _keep_marks(connection, parts + run_all(_later_days(history, unvalued, size)))
+        parts = run_all(batches)
+        _keep_marks(connection, parts)
+        connection.register("margins", pa.concat_tables(part.margins for part in parts if part.margins is not None))
+        unvalued = [_sql("unvalued")] if has_books(connection) else []
+        if opened := [part.opened for part in parts if part.opened]:
+            strategies.enter(connection, pa.concat_tables(opened))
+            unvalued.append(strategies.UNVALUED)
+        if unvalued and (later := _later_days(history, unvalued, cut)):
+            _keep_marks(connection, parts + run_all(later))
     connection.execute(f"create table realized as {_sql('realized')}")
     settings = history.query("from tailhouse.settings").to_pylist()[0]
     confidence, stressed_vix = settings["confidence"], settings.get("stressed_vix", Settings().stressed_vix)
@@ -144,8 +138,6 @@ def add_backtest(database: Path, span: Span, progress: Progress) -> None:
         "strategies": history.query(_sql("strategies")),
     }
     connection.close()
-    # With one thread the runner is this thread's own, and would keep the database attached.
-    vars(runners).clear()
     _store(database, pa.Table.from_pandas(results.drop(columns="number")), tables)
 
 
@@ -188,7 +180,7 @@ def _history(database: Path, span: Span) -> Replay:
     return history
 
 
-def _batches(history: Replay, span: Span, size: int) -> list[Days]:
+def _batches(history: Replay, span: Span, cut: _Cut) -> list[Days]:
     """The days to margin and, where the book holds what only a model can value, the days on which to value it.
 
     An option or a future is valued only where a margined day's profit ends. A Treasury is cheap, and feeds baselines.
@@ -238,21 +230,21 @@ def _batches(history: Replay, span: Span, size: int) -> list[Days]:
             history.query(strategies.TO_OPEN, [dates]) if are_margined else None,
         )
         for (are_margined, need_contracts), days in alike.items()
-        for dates in _cut(days, size)
+        for dates in cut(days)
     ]
 
 
-def _later_days(history: Replay, unvalued: list[str], size: int) -> list[Days]:
+def _later_days(history: Replay, unvalued: list[str], cut: _Cut) -> list[Days]:
     """The days on which to value what was held a day or two before, and is no longer in the book."""
     history.connection.execute(f"create table unvalued as {' union '.join(unvalued)}")
     days = [day for (day,) in history.rows("select distinct date from unvalued order by date")]
     held = "from unvalued where date in (select unnest(?))"
-    return [Days(dates, history.query(held, [dates]), False, True) for dates in _cut(days, size)]
+    return [Days(dates, history.query(held, [dates]), False, True) for dates in cut(days)]
 
 
-def _cut(days: list[date], size: int) -> list[list[date]]:
+def _cut(size: int, threads: int, days: list[date]) -> list[list[date]]:
     """Evenly and, unless that leaves them too short to be worth planning, into as many for each thread."""
-    threads, count = thread_count(), math.ceil(len(days) / size)
+    count = math.ceil(len(days) / size)
     count = max(count, min(threads * math.ceil(count / threads), len(days) // _FEWEST_DAYS))
     return [days[n * len(days) // count : (n + 1) * len(days) // count] for n in range(count)]
 

@@ -8,7 +8,7 @@ import duckdb
 import numpy as np
 
 from tailhouse.udfs.registry import register
-from tailhouse.udfs.valuation.accounts import AccountPnl, simulate_accounts
+from tailhouse.udfs.valuation.accounts import AccountPnl, simulate_shard
 
 
 def keep_tails_only(connection: duckdb.DuckDBPyConnection) -> None:
@@ -17,7 +17,7 @@ def keep_tails_only(connection: duckdb.DuckDBPyConnection) -> None:
     register(connection, [_simulate])
 
 
-@wraps(simulate_accounts)
+@wraps(simulate_shard)
 def _simulate(*arguments: Any) -> list[AccountPnl]:
     nothing = np.empty(0)
-    return [replace(one, pnl=nothing, perfect=nothing, zero=nothing) for one in simulate_accounts(*arguments)]
+    return [replace(one, pnl=nothing, perfect=nothing, zero=nothing) for one in simulate_shard(*arguments)]

@@ -17,6 +17,7 @@ from typing import Any, BinaryIO, NoReturn
 
 from tailhouse import dbt_project
 from tailhouse.building.lifeline import take_lifeline
+from tailhouse.udfs.parallel import thread_count
 
 PROJECT = Path(dbt_project.__file__).resolve().parent
 TARGET, STEP = "target", "step: "
@@ -28,6 +29,7 @@ def python_child(module: str, folder: Path, **variables: str) -> Iterator[subpro
     # A user's own dbt settings, such as DBT_TARGET, are meant for another project.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
     environment |= variables | {
+        "TAILHOUSE_THREADS": str(thread_count()),
         "DO_NOT_TRACK": "1",
         "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
         "PYTHONIOENCODING": "utf-8",

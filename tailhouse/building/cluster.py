@@ -1,4 +1,4 @@
-"""Sends the UDFs' batches to a Dask cluster."""
+"""Sends work to a Dask cluster: the UDFs' batches, or whole days."""
 
 from __future__ import annotations
 
@@ -7,13 +7,18 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from importlib import metadata
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from tailhouse.ingest.errors import BuildError, InputError
-from tailhouse.udfs.parallel import distributing
+from tailhouse.udfs.parallel import distributing, on_this_thread
 
+if TYPE_CHECKING:
+    from tailhouse.building.parcels import Parcel
+
+State = TypeVar("State")
 _PATIENCE_SECONDS = 10
 # Time enough for workers that died together to be started again.
 _RESTART_SECONDS = 60
@@ -43,24 +48,35 @@ def cluster(scheduler: str | None) -> Iterator[str | None]:
 
 
 @contextmanager
-def connected(address: str | None) -> Iterator[None]:
+def connected(address: str | None) -> Iterator[Workers | None]:
     """Inside the block, the UDFs of this process use the cluster at the address, if there is one."""
     if address is None:
-        yield
+        yield None
         return
     with _client(address) as client:
-        watch = _Watch(client, address)
+        workers = Workers(client, address)
         try:
-            with distributing(watch):
-                yield
+            with distributing(workers):
+                yield workers
         except Exception:
             # DuckDB wraps a UDF's error in one of its own.
-            watch.raise_if_lost()
+            workers.raise_if_lost()
             raise
 
 
-class _Watch:
-    """Gives up on a cluster that is lost. Dask itself would wait for ever for a new worker."""
+@contextmanager
+def whole_task() -> Iterator[None]:
+    """For a task that does on a worker what would otherwise be done here. It keeps to the worker's one thread."""
+    try:
+        with on_this_thread():
+            yield
+    except OSError as error:
+        # The caller would take it for a lost connection.
+        raise BuildError(f"A worker failed: {error}. Check the room in its local directory.") from None
+
+
+class Workers:
+    """Those of a cluster. It gives up on one that is lost. Dask itself would wait for ever for a new worker."""
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address, self._loss = client, address, ""
@@ -70,6 +86,13 @@ class _Watch:
         self.raise_if_lost()
         with self._noting_loss():
             return self._client.submit(function, *arguments, pure=False)
+
+    def station(self, parcel: Parcel, set_up: Callable[[Path], AbstractContextManager[State]]) -> Callable[[], State]:
+        """Send the parcel to every worker. A task gets what was set up on it there by calling the result."""
+        from tailhouse.building.stations import station
+
+        with self._noting_loss():
+            return station(self._client, parcel, set_up)
 
     def raise_if_lost(self) -> None:
         if self._loss:

@@ -128,10 +128,11 @@ def started(folder: Path, progress: Progress, scheduler: str | None = None, data
     (folder / TARGET).mkdir()
     progress("reading the input", 0, 1)
     with ExitStack() as ending:
-        if _idle and _idle[-1]:
+        # Several threads of a cluster's worker may be after the same one.
+        try:
             child, its_ending = _idle[-1].pop()
             ending.push(its_ending)
-        else:
+        except IndexError:
             child = ending.enter_context(python_child("tailhouse.building.dbt_process", PROJECT))
         with planning(folder / TARGET / "planning") as plan:
             yield (build := Build(folder, child, plan, progress, scheduler, data_docs))

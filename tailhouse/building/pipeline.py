@@ -7,6 +7,7 @@ from tailhouse.building.cluster import cluster
 from tailhouse.building.daily.day_before import add_causes, add_earlier
 from tailhouse.building.dbt_build import Progress, started
 from tailhouse.building.sources import Source
+from tailhouse.building.team.models import TeamModels
 from tailhouse.building.workings import workings_apart
 from tailhouse.ingest.provenance import new_run_id
 from tailhouse.store import history
@@ -20,16 +21,25 @@ def publish_run(source: Source, warehouse: Path, progress: Progress, scheduler: 
             changed = source.read_into(build.database, run_id)
             day_before = add_earlier(build.database, warehouse)
             # The report's imports and templates are made ready while dbt is at work.
-            from tailhouse.report.margin import prepare_margin_report, write_margin_report
+            from tailhouse.report.margin import prepare_margin_report
 
             with workings_apart(build.database, is_new=not changed):
                 build.gate(changed)
                 prepare_margin_report()
                 build.finish()
-        if day_before:
-            add_causes(build.database, day_before, is_hurried=bool(changed))
-        if source.models:
-            source.models.build(build.database, progress)
-        write_margin_report(build.database, folder / store.REPORT)
+        complete_run(build.database, day_before, source.models, progress, is_hurried=bool(changed))
     history.take_in_or_warn(warehouse)
     return (folder.with_name(run_id) / store.DATABASE).resolve()
+
+
+def complete_run(
+    database: Path, day_before: Path | None, models: TeamModels | None, progress: Progress, is_hurried: bool = False
+) -> None:
+    """What follows the build: the causes of the day's change, a team's models, and the report."""
+    from tailhouse.report.margin import write_margin_report
+
+    if day_before:
+        add_causes(database, day_before, is_hurried)
+    if models:
+        models.build(database, progress)
+    write_margin_report(database, database.with_name(store.REPORT))

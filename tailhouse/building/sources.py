@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import accumulate, chain
 from pathlib import Path
@@ -30,13 +30,16 @@ class InputFolder:
 
     folder: Path | Callable[[], Path]
     settings: Mapping[str, Any] = field(default_factory=dict)
-    positions: Sequence[Path] = ()
+    positions: Sequence[Path] | dict[str, Path] = ()
     holds_strategies: bool = False
     book_span: tuple[date, date] | None = None
     is_intraday: bool = False
     # Of the files and the settings, by which a back-fill knows the days that it has done.
     input_digest: str | None = None
     models: TeamModels | None = None
+
+    def on_day(self, day: date, input_digest: str) -> "InputFolder":
+        return replace(self, settings={**self.settings, "as_of": day}, input_digest=input_digest)
 
     def read_into(self, database: Path, run_id: str) -> None:
         import duckdb

@@ -1,100 +1,166 @@
 """Runs on a real Dask cluster, on loopback."""
 
 import json
-import logging
 import os
-import signal
+import shutil
 import socket
 import time
-from datetime import date
 from importlib import metadata
+from pathlib import Path
 
 import dask
 import duckdb
 import pytest
-from distributed import Client, LocalCluster, WorkerPlugin
+from distributed import Client
 
 import tailhouse as package
+from support.cluster import KillOnce, local_cluster, workers_apart
 from support.command import called, command
-from support.market import osi
+from support.market import DAYS, Market, osi
+from support.reading import write
+from tailhouse import store
 from tailhouse.backtest.engine import Span, add_backtest
 from tailhouse.building.cluster import cluster, connected
-from tailhouse.ingest.demo.market import write_market
+from tailhouse.building.daily import on_cluster
 from tailhouse.ingest.errors import BuildError
+from tailhouse.store.history_tables import KEPT
+from tailhouse.udfs.compiling.ahead import compile_kernels
 from tailhouse.udfs.parallel import distribute
 
-CHARGES = ("nav", "var", "es", "base", "concentration", "dependence", "liquidation_cost", "total")
+
+@pytest.fixture(scope="module")
+def apart(tmp_path_factory, replay):
+    compile_kernels()
+    with workers_apart(tmp_path_factory.mktemp("workers"), 2) as local:
+        yield local
 
 
-def local_cluster(workers, **options):
-    return LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        worker_dashboard_address=None,
-        silence_logs=logging.CRITICAL,
-        **options,
-    )
+@pytest.fixture
+def killing(apart, tmp_path):
+    """killing(*names) has a worker killed in a task of each name, and gives the cluster's address."""
+    (marks := tmp_path / "marks").mkdir()
+    wanted = []
+
+    def start(*names):
+        wanted.extend(names)
+        client.wait_for_workers(2)
+        client.register_plugin(KillOnce(marks, *names), name="killing")
+        return apart.scheduler_address
+
+    with Client(apart, set_as_default=False) as client:
+        yield start
+    assert sorted(mark.name for mark in marks.iterdir()) == sorted(wanted)
 
 
-def charges(rows):
-    return {(row["account"], name): row[name] for row in rows for name in CHARGES}
-
-
-def test_a_local_cluster_gives_the_margins_of_one_process_to_a_script_without_a_main_guard(market, tmp_path):
+def test_a_worker_that_is_killed_in_each_stage_of_a_run_changes_nothing(market, killing):
     for symbol in ("AAA", "BBB"):
         market.stock(symbol)
         market.chain(symbol, 30, [90, 100, 110])
         market.hold("STOCKS", symbol, 100)
         market.hold("PUTS", osi(symbol, 30, "P", 100), -1)
-    alone = market.replay(market.write()).rows("margin")
-    (tmp_path / "script.py").write_text(
-        "import json, tailhouse\n"
-        "run = tailhouse.run('market', scheduler='local')\n"
-        "print(json.dumps(run.margin.to_pyarrow().to_pylist(), default=str))\n"
-    )
-    outcome = command("python", "script.py", cwd=tmp_path)
-    assert outcome.returncode == 0, outcome.stderr
-    assert [row["status"] for row in alone] == ["ok", "ok"]
-    assert charges(json.loads(outcome.stdout)) == pytest.approx(charges(alone), rel=1e-9)
+    alone, spread = market.run(scenarios=1000), market.run(scenarios=1000, afresh=True)
+    assert [row["status"] for row in alone.rows("margin")] == ["ok", "ok"]
+    with connected(killing("on_rows", "sum_batch", "add_all", "attribute_batch")):
+        for model in ("margin", "es_contributions"):
+            assert sorted(map(repr, spread.rows(model))) == sorted(map(repr, alone.rows(model)))
 
 
-def test_a_worker_that_is_killed_while_it_values_a_batch_changes_nothing(demo, tmp_path):
-    mark = tmp_path / "killed"
-
-    class KillOnce(WorkerPlugin):
-        def transition(self, key, start, finish, **details):
-            if finish == "executing" and "_sum_batch" in str(key) and not mark.exists():
-                mark.touch()
-                os.kill(os.getpid(), signal.SIGKILL)
-
-    (tmp_path / "market").mkdir()
-    with local_cluster(2) as local, Client(local) as client:
-        client.register_plugin(KillOnce())
-        run = package.run(write_market(tmp_path / "market"), warehouse=tmp_path, scheduler=local.scheduler_address)
-        sent = set(local.scheduler.task_prefixes)
-    assert mark.exists()
-    assert {"on_rows", "sum_batch", "attribute_batch"} <= sent
-    margins = run.margin.to_pyarrow().to_pylist()
-    assert charges(margins) == pytest.approx(charges(json.loads(demo[0].stdout)), rel=1e-9)
-
-
-def test_a_backtest_sends_its_days_to_the_cluster_and_gets_the_same_margins(market, tmp_path):
+def test_a_backtests_days_go_whole_to_workers_that_cannot_see_its_files(market, tmp_path, apart, killing):
     market.stock("AAA")
     market.hold("A", "AAA", 100)
-    built, span = market.run(scenarios=1000), Span(date(2024, 3, 1), date(2024, 3, 6))
+    built, span = market.run(scenarios=1000), Span(DAYS[-18], DAYS[-3])
     alone, spread = (built.save(tmp_path / name, ["margin"]) for name in ("alone", "spread"))
-    add_backtest(alone, span, lambda *_: None)
-    with local_cluster(1, processes=False, protocol="tcp://") as local, connected(local.scheduler_address):
-        add_backtest(spread, span, lambda *_: None)
-        assert {"on_rows", "sum_batch"} <= set(local.scheduler.task_prefixes)
-    days = [
-        duckdb.connect(path).sql("select date, var, es, total from backtest_days").fetchall()
-        for path in (alone, spread)
-    ]
-    assert len(days[0]) == 4
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TAILHOUSE_THREADS", "1")
+        add_backtest(alone, span, lambda *_: None)
+
+    def hide(step, done, total):
+        """From before the first day is sent until the last is back."""
+        if done == 0:
+            spread.parent.rename(tmp_path / "hidden")
+        elif done == total == 2:
+            (tmp_path / "hidden").rename(spread.parent)
+
+    before = apart.scheduler.n_tasks
+    with connected(killing("run_days")) as workers:
+        add_backtest(spread, span, hide, workers)
+    # Two batches, and what the killed worker had of them.
+    assert apart.scheduler.n_tasks - before in (3, 4)
+    days = [duckdb.connect(path).sql("from backtest_days").fetchall() for path in (alone, spread)]
+    assert len(days[0]) == 16
     assert days[0] == days[1]
+    # Nothing of the user's stays on the cluster.
+    homes, patience = [Path(worker.local_directory) for worker in apart.workers.values()], time.monotonic() + 30
+    while any(any(home.rglob(store.DATABASE)) for home in homes):
+        assert time.monotonic() < patience
+        time.sleep(0.1)
+    assert not [name for name in apart.scheduler.worker_plugins if name.startswith("tailhouse")]
+
+
+def results(warehouse):
+    """The history, and each run's copy of earlier days, with the runs numbered in order."""
+    with duckdb.connect(warehouse / "history.duckdb", read_only=True) as history:
+        found = {name: history.sql(f"from {name} order by all").fetchall() for name in KEPT}
+        runs = [run_id for (run_id,) in history.sql("select run_id from official_runs order by 1").fetchall()]
+    for number, database in enumerate(list(store.stored_runs(warehouse).values())[-2:]):
+        with duckdb.connect(database, read_only=True) as run:
+            for name in ("input.earlier_margins", "input.earlier_factors", "input.files", "charges.change_causes"):
+                found[name, number] = run.sql(f"from {name} order by all").fetchall()
+        found["report", number] = database.with_name(store.REPORT).read_text(encoding="utf-8").count("<tr")
+    texts = {name: repr(rows) for name, rows in found.items()}
+    for number, run_id in enumerate(runs):
+        texts = {name: text.replace(run_id, f"run {number}") for name, text in texts.items()}
+    return texts
+
+
+def test_a_back_fill_on_workers_that_cannot_see_its_files_equals_one_machines(tmp_path, monkeypatch, apart, killing):
+    monkeypatch.chdir(tmp_path)
+    market, days = Market(tmp_path / "book", None), DAYS[-4:]
+    market.stock("AAA", volume=1e6)
+    market.add("limits", account="A", measure="total_change", maximum=500)
+    del market.tables["positions"]
+    market.write()
+    write(market.folder / "tailhouse.toml", "scenarios = 1000\nflat_rate = 0.04\n")
+    write(market.folder / "price/notes.txt", "The name of its folder gets a warning.")
+    # The last day's book is one that a team's suite refuses.
+    books = "".join(f"{day},A,AAA,{size}\n" for day, size in zip(days, (1000, 1010, 3000, -1), strict=True))
+    write(tmp_path / "books.csv", "book_date,account,symbol,quantity\n" + books)
+    long_only = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "quantity", "min_value": 0}}
+    write(market.folder / "expectations/positions.json", json.dumps({"name": "desk", "expectations": [long_only]}))
+    given, before = {"positions": "books.csv"}, apart.scheduler.n_tasks
+    first = package.run("book", as_of=days[0], warehouse="alone", scheduler=apart.scheduler_address, **given).id
+    assert apart.scheduler.n_tasks > before
+    shutil.copytree("alone", "spread", symlinks=True)
+    with pytest.raises(package.InputError) as alone:
+        package.back_fill("book", days[1], days[3], warehouse="alone", **given)
+
+    def without_input(*arguments, in_order=on_cluster.in_order):
+        """The input goes before any day is sent, and the day before's run once all are."""
+        shutil.rmtree("book")
+        Path("books.csv").unlink()
+        send, result, _, each = arguments
+        sent = [send(day) for day in each]
+        shutil.rmtree(Path("spread/runs", first))
+        return map(result, sent)
+
+    monkeypatch.setattr(on_cluster, "in_order", without_input)
+    with pytest.raises(package.InputError) as spread:
+        package.back_fill("book", days[1], days[3], warehouse="spread", scheduler=killing("build_day"), **given)
+    assert str(spread.value) == str(alone.value)
+    assert "The 2 days before it are published" in str(spread.value)
+    assert results(Path("spread")) == results(Path("alone"))
+    assert "total_change" in results(Path("spread"))["limit_breaches"]
+
+
+def test_a_local_cluster_serves_a_script_without_a_main_guard(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "from tailhouse.building.cluster import cluster, connected\n"
+        "import os\n"
+        "with cluster('local') as address, connected(address) as workers:\n"
+        "    print(workers.result(workers.submit(os.getpid)) != os.getpid())\n"
+    )
+    outcome = command("python", "script.py", cwd=tmp_path, env=os.environ | {"TAILHOUSE_THREADS": "1"})
+    assert (outcome.returncode, outcome.stdout) == (0, "True\n"), outcome.stderr
 
 
 def test_a_scheduler_that_does_not_answer_is_named(market, tmp_path):

@@ -1,10 +1,12 @@
 """Fills a warehouse in with a run for each business day of a span, and skips the days that it has done already."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from tailhouse.building.cluster import cluster, connected
 from tailhouse.building.dbt_build import Progress, staying_warm
 from tailhouse.building.pipeline import publish_run
 from tailhouse.building.sources import InputFolder, Source
@@ -74,12 +76,27 @@ def fill_in(
     if not days.to_run:
         # The last attempt may have been killed between its last run and the history.
         history.catch_up(warehouse)
-    with staying_warm():
+        return
+    with closing(_runs(source, {day: days.digests[day] for day in days.to_run}, warehouse, scheduler)) as runs:
         for done, day in enumerate(days.to_run):
-            on_day = replace(source, settings={**source.settings, "as_of": day}, input_digest=days.digests[day])
             progress(f"margining {day}", done, len(days.to_run))
             try:
-                yield day, publish_run(on_day, warehouse, lambda *step: None, scheduler)
+                yield day, next(runs)
             except (InputError, BuildError) as error:
                 kept = f"The {counted(done, 'day[|s] before it [is|are]')} published. " * bool(done)
                 raise type(error)(f"On {day}: {error}\n{kept}Mend it, and repeat the command to go on.") from None
+
+
+def _runs(
+    source: InputFolder, digests: dict[date, str], warehouse: Path, scheduler: str | None
+) -> Generator[Path, None, None]:
+    """A cluster gets whole days, unless there is only one, which it shares out as it does any run."""
+    with cluster(scheduler if len(digests) > 1 else None) as address, connected(address) as workers:
+        if workers:
+            from tailhouse.building.daily.on_cluster import run_on_cluster
+
+            yield from run_on_cluster(source, digests, warehouse, workers)
+            return
+    with staying_warm():
+        for day, digest in digests.items():
+            yield publish_run(source.on_day(day, digest), warehouse, lambda *step: None, scheduler)

@@ -31,7 +31,7 @@ def add_earlier(database: Path, warehouse: Path) -> Path | None:
 
     with connect(database, read_only=False) as connection:
         ((as_of,),) = connection.execute("select as_of from input.settings").fetchall()
-        store_earlier(connection, history.earlier_margins(warehouse, as_of), _last_factors(list(stored.values())))
+        store_earlier(connection, history.earlier_margins(warehouse, as_of), last_factors(list(stored.values())))
         connection.execute(f"drop table if exists {_CAUSES}")
         ((run_id,),) = connection.execute("select arg_max(run_id, as_of) from input.earlier_margins").fetchall()
     return stored.get(run_id)
@@ -49,7 +49,8 @@ def add_causes(database: Path, before: Path, is_hurried: bool = False) -> None:
         warn(f"the change since the run {before.parent.name} was not traced to its causes. {error}")
 
 
-def _last_factors(runs: list[Path]) -> "pa.Table | None":
+def last_factors(runs: list[Path]) -> "pa.Table | None":
+    """The volatilities of the last of those runs."""
     query = "select ? as run_id, factor, forecast_vol, floor_vol from risk_factors"
     try:
         for last in runs[-1:]:
