@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.compiling.decorators import kernel
+from tailhouse.udfs.elementary import log
 from tailhouse.udfs.marginals.goodness import anderson_darling
 
 
@@ -29,10 +30,24 @@ def fit_pareto(excesses: Floats) -> ParetoFit | None:
         return None
     points = 30 + int(math.sqrt(count))
     thetas = (np.sqrt(points / (np.arange(points) + 0.5)) - 1) / (3 * quartile) - 1 / ordered[-1]
-    shapes = np.log1p(np.outer(thetas, ordered)).mean(axis=1)
-    theta = float(special.softmax(count * (np.log(thetas / shapes) - shapes - 1)) @ thetas)
+    shapes = _mean_logs(thetas, ordered)
+    log_likelihoods = count * (np.log(thetas / shapes) - shapes - 1)
+    weights = np.exp(log_likelihoods - log_likelihoods.max())
+    theta = float(weights @ thetas / weights.sum())
 
     logs = np.log1p(theta * ordered)
     shape = float(logs.mean())
     log_above = np.minimum(-logs / shape, -1e-12)
     return ParetoFit(shape, shape / theta, float(anderson_darling(np.log(-np.expm1(log_above)), log_above)))
+
+
+@kernel
+def _mean_logs(thetas: Floats, excesses: Floats) -> Floats:
+    """The mean of ln(1 + theta y) for each theta. What rounding takes from 1 + theta y is put back."""
+    sums = np.zeros(len(thetas))
+    for excess in excesses:
+        for n in range(len(thetas)):
+            step = thetas[n] * excess
+            rounded = 1 + step
+            sums[n] += log(rounded) + (step - (rounded - 1)) / rounded
+    return sums / len(excesses)

@@ -21,9 +21,9 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 # The table reaches out to where the density has fallen by about exp(-_REACH).
 _REACH = 60.0
 # ln(K0(r) exp(r) sqrt(r)) is smooth in ln r, and this Chebyshev series gives it to 1e-10 within +-_LOG_RADIUS.
-_LOG_RADIUS = 12.0
+_LOG_RADIUS, _TERMS_AT_ONCE = 12.0, 8
 _BESSEL_SERIES = np.polynomial.chebyshev.chebinterpolate(
-    lambda place: np.log(special.k0e(np.exp(_LOG_RADIUS * place))) + _LOG_RADIUS * place / 2, 80
+    lambda place: np.log(special.k0e(np.exp(_LOG_RADIUS * place))) + _LOG_RADIUS * place / 2, 10 * _TERMS_AT_ONCE
 )
 
 
@@ -56,10 +56,14 @@ def _sum_log_bessel(x: Floats, shape: float, series: Floats) -> float:
         radius = math.sqrt(shape * shape + (1 + shape) * x[n] * x[n])
         log_radius = log(radius)
         rest[n], places[n] = -radius - log_radius / 2, min(max(log_radius / _LOG_RADIUS, -1.0), 1.0)
-    for k in range(len(series) - 1, 0, -1):
-        coefficient = series[k]
+    # Several terms at a time, since reading and writing the arrays takes longer than a term.
+    for k in range(len(series) - 1, 0, -_TERMS_AT_ONCE):
+        terms = series[k - _TERMS_AT_ONCE + 1 : k + 1]
         for n in range(count):
-            ahead[n], behind[n] = coefficient + 2 * places[n] * ahead[n] - behind[n], ahead[n]
+            one, other = ahead[n], behind[n]
+            for j in range(_TERMS_AT_ONCE):
+                one, other = terms[_TERMS_AT_ONCE - 1 - j] - other + 2 * places[n] * one, one
+            ahead[n], behind[n] = one, other
     for n in range(count):
         total += rest[n] + series[0] + places[n] * ahead[n] - behind[n]
     return total

@@ -62,15 +62,19 @@ def price_scenarios(model: PriceModel, simulation: Simulation) -> PriceScenarios
     return simulate_prices(model, draws.factor_normal(model.loading, simulation), simulation)
 
 
-def simulate_prices(model: PriceModel, normal: Floats, simulation: Simulation) -> PriceScenarios:
-    """A dividend leaves the price at the open.
+def simulate_prices(
+    model: PriceModel, normal: Floats, simulation: Simulation, needs_opens: bool = True
+) -> PriceScenarios:
+    """A dividend leaves the price at the open. Opens that neither the caller nor a settlement needs are NaN.
 
     Without a factor of its own, the overnight return is sqrt(w h) times the shock of its `opening`. A run of format 1
     gives none, and takes w r + sqrt(w (1 - w) h) * own normal.
     """
     days = returns_and_variances(model, normal, simulation)
     passing = model.short_term.weight * daily_returns(model.short_term.factor, simulation) if model.short_term else None
-    nights = daily_returns(model.overnight, simulation) if model.overnight else None
+    nights: Floats | None = np.full((2, 1), np.nan)
+    if needs_opens or model.last_point < 4:
+        nights = daily_returns(model.overnight, simulation) if model.overnight else None
     rates = CurveShocks(model.carry.curve, simulation) if model.carry else None
     points, share = [np.full(len(normal), model.spot)], model.overnight_share
     opens = None

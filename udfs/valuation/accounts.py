@@ -126,9 +126,11 @@ def simulate_shard(
 
 def _held_by(numbers: Ints, books: list[Book]) -> Iterator[Book]:
     wanted = set(numbers.tolist())
+    # Its last place stands for every later account.
+    is_wanted = np.isin(np.arange(numbers.max(initial=0) + 2), numbers)
     for book in books:
         held = book.holdings
-        if (kept := np.isin(held.account, numbers)).any():
+        if (kept := is_wanted.take(held.account, mode="clip")).any():
             holdings = Holdings(held.contract[kept], held.account[kept], held.units[kept])
             yield replace(book, holdings=holdings, withdrawals=[w for w in book.withdrawals if w.account in wanted])
 

@@ -35,8 +35,11 @@ class StoredPrices:
     steps: Steps | None
 
 
-def drawn_prices(model: PriceModel, simulation: Simulation) -> tuple[Floats, PriceScenarios]:
-    """The factor's normal, which its volatility follows, and its prices."""
+def drawn_prices(model: PriceModel, simulation: Simulation, needs_opens: bool = True) -> tuple[Floats, PriceScenarios]:
+    """The factor's normal, which its volatility follows, and its prices. What goes on a shelf is drawn whole."""
+    if shelf("draws") is None:
+        normal = factor_normal(model.loading, simulation)
+        return normal, simulate_prices(model, normal, simulation, needs_opens)
     normal, *prices = _once(_normal_and_prices, model, simulation)
     return normal, PriceScenarios(*prices)
 

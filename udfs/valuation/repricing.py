@@ -97,7 +97,7 @@ def _scenarios(
 ) -> tuple[Path, Shocks | None]:
     normals = {}
     if model := book.price_model:
-        normals[model.loading.factor], prices = drawn_prices(model, simulation)
+        normals[model.loading.factor], prices = drawn_prices(model, simulation, needs_opens=bool(book.expiries))
         path = Path(model.spot, prices, model.dividends, close_years)
     else:
         future = book.surface_future

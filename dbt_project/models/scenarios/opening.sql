@@ -6,13 +6,15 @@ securities as (select * from {{ ref('securities') }} where index = 'SPX'),
 
 settings as (select * from {{ ref('settings') }}),
 
+nights as (select * from scores where factor like '%:OVERNIGHT'),
+
 fund as (
     select
         arg_min(days.scores, (days.factor <> 'SPY', days.factor)) as day_scores,
         arg_min(nights.scores, (days.factor <> 'SPY', days.factor)) as night_scores
     from securities
     inner join scores as days on securities.symbol = days.factor
-    inner join scores as nights on securities.symbol || ':OVERNIGHT' = nights.factor
+    inner join nights on securities.symbol || ':OVERNIGHT' = nights.factor
 )
 
 select struct_pack(share := settings.overnight_share, fund.day_scores, fund.night_scores) as model
