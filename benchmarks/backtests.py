@@ -151,6 +151,10 @@ def write_strategies(folder: Path, history: Path, first: date) -> None:
     pd.DataFrame(rows, columns=columns).to_csv(folder / "strategies.csv", index=False)
 
 
+def write_positions(folder: Path, rows: list[tuple[str, str, float]]) -> None:
+    pd.DataFrame(rows, columns=["account", "symbol", "quantity"]).to_csv(folder / "positions.csv", index=False)
+
+
 def _first_closes(prices: pd.DataFrame, first: date) -> pd.Series:
     return (
         prices[pd.to_datetime(prices.date) >= pd.Timestamp(first)].sort_values("date").groupby("symbol").close.first()
@@ -192,7 +196,7 @@ def main() -> None:
         else:
             rows = write_stocks(folder) if chosen.book == "stocks" else write_vix(folder, chosen.market)
         if rows:
-            pd.DataFrame(rows, columns=["account", "symbol", "quantity"]).to_csv(folder / "positions.csv", index=False)
+            write_positions(folder, rows)
         span = Span(chosen.first, chosen.last, chosen.every)
         database = backtest(
             folder, span, chosen.warehouse, dict(chosen.set), (), lambda step, n, _: n % 10 or print(step, flush=True)
