@@ -36,6 +36,7 @@ PRESETS: dict[int, dict[str, Any]] = {2017: _2017, 2020: _2020, 2022: _2022, 202
 BEFORE_THEY_EXISTED = _2022 | {
     "default_index_yield": 0.0,
     "use_marks": False,
+    "sampling": "plain",
     "option_volume_share": 0.0,
     "spread_cost_share": 0.0,
 }

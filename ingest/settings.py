@@ -52,6 +52,9 @@ class Settings(BaseModel):
     )
     scenarios: int = _setting(10_000, "Monte Carlo scenarios", ge=200, le=limits.SCENARIOS)
     seed: int = _setting(1, "Seed of every random draw", ge=0, lt=2**63)
+    sampling: Literal["plain", "stratified"] = _setting(
+        "plain", "`plain`, as in the filings, or [`stratified`](method.md#stratified-sampling), which has less noise"
+    )
     confidence: float = _setting(0.99, "Level of `var` and `es`", ge=0.9, le=1 - 1 / limits.SCENARIOS)
     stored_underlyings: int = _setting(1000, "Most underlyings in `scenario_prices`; it changes no margin", ge=0)
 

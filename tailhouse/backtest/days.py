@@ -35,6 +35,7 @@ select
         where (treatment <> 'copula' or price_age > 0) and factors.kind <> 'rate'
             and factor in (select model.loading.factor from {price_models})
     )
+    or (select sampling from tailhouse.settings) = 'stratified'
     or (select driver from {market_driver}) not in ('RUT', 'SPX', 'SPY')
     and exists (from {held_contracts} where kind in ('option', 'future'))
     as needs_every_stock

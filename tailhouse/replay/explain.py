@@ -35,7 +35,9 @@ def explain(first: Path, second: Path) -> pa.Table:
 
     # Only input tables are read from the other run, because its views would refer to this one.
     own, theirs = (late.connection.table(f"{run}.input.settings").columns for run in ("tailhouse", "other"))
-    newer = [f"{value} as {name}" for name, value in BEFORE_THEY_EXISTED.items() if name in own and name not in theirs]
+    newer = [
+        f"{value!r} as {name}" for name, value in BEFORE_THEY_EXISTED.items() if name in own and name not in theirs
+    ]
     if newer or _differ(late, "settings"):
         taken = ", ".join([*(f"theirs.{name} as {name}" for name in _shared_columns(late, "settings")), *newer])
         both = "tailhouse.input.settings as own, other.input.settings as theirs"

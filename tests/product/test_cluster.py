@@ -58,7 +58,8 @@ def test_a_worker_that_is_killed_in_each_stage_of_a_run_changes_nothing(market, 
         market.chain(symbol, 30, [90, 100, 110])
         market.hold("STOCKS", symbol, 100)
         market.hold("PUTS", osi(symbol, 30, "P", 100), -1)
-    alone, spread = market.run(scenarios=1000), market.run(scenarios=1000, afresh=True)
+    settings = {"scenarios": 1000, "sampling": "stratified"}
+    alone, spread = market.run(**settings), market.run(**settings, afresh=True)
     assert [row["status"] for row in alone.rows("margin")] == ["ok", "ok"]
     with connected(killing("on_rows", "sum_batch", "add_all", "attribute_batch")):
         for model in ("margin", "es_contributions"):

@@ -3,12 +3,15 @@
 A factor's score is T = (c z'G + sqrt(1 - c^2) own normal) sqrt(4 / chi2), where z holds its driver's
 standardised scores. G, chi2 and the order of day two depend on the seed alone, and a factor's own draws on
 the seed and its name, so no factor's scenarios depend on which others are present.
+
+Under stratified sampling, chi2, the order of day two and G's components along a few of the market's directions are
+replaced by draws of the same law that are spread more evenly.
 """
 
 import hashlib
 import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -16,17 +19,21 @@ from numpy.typing import NDArray
 
 from tailhouse.udfs.arrays import Floats, Ints
 from tailhouse.udfs.compiling.decorators import kernel
+from tailhouse.udfs.copula.strata import EvenDraws, Strata, even_draws
 from tailhouse.udfs.elementary import log
-from tailhouse.udfs.reductions import weighted_sum, weighted_sums
+from tailhouse.udfs.reductions import weighted_sums
 
 DEGREES = 4
 
 
 @dataclass(frozen=True)
 class Simulation:
+    """Sampling is plain unless there are `strata`."""
+
     seed: int
     scenarios: int
     copula_days: int
+    strata: Strata | None = None
 
     def generator(self, *names: str) -> np.random.Generator:
         """The stream of random numbers that belongs to these names."""
@@ -81,7 +88,10 @@ _drawing = threading.Lock()
 
 def _shared(simulation: Simulation) -> _SharedDraws:
     with _drawing:
-        return _draw(simulation)
+        if simulation.strata is None:
+            return _draw(simulation)
+        plain = replace(simulation, strata=None)
+        return replace(_draw(plain), mixing=_even(plain).mixing, second_day=_even(plain).second_day)
 
 
 @lru_cache(maxsize=1)
@@ -100,6 +110,27 @@ def _draw(simulation: Simulation) -> _SharedDraws:
     )
 
 
+@lru_cache(maxsize=1)
+def _even(plain: Simulation) -> EvenDraws:
+    return even_draws(plain.scenarios, DEGREES, plain.generator("strata"))
+
+
+# A backtest has several days in hand, each with its own directions.
+@lru_cache(maxsize=8)
+def _changes(simulation: Simulation) -> tuple[Floats, Floats]:
+    """The directions that are stratified, and for each what must be added to G's component along it."""
+    assert simulation.strata
+    directions = simulation.strata.directions()
+    drawn = weighted_sums(directions, _shared(simulation).normals)
+    return directions, _even(replace(simulation, strata=None)).normals[: len(directions)] - drawn
+
+
+def stratified_draws(simulation: Simulation) -> tuple[Floats, Floats]:
+    """The normals of the directions that are stratified, the market's first, and the mixing."""
+    even = _even(replace(simulation, strata=None))
+    return even.normals[: max(len(_changes(simulation)[0]), 1)], even.mixing
+
+
 def factor_normal(loading: Loading, simulation: Simulation) -> Floats:
     """The factor's standard normal in each scenario, before the common mixing."""
     return _from_driver(_driver(loading.driver_scores, simulation), loading, simulation)
@@ -107,7 +138,7 @@ def factor_normal(loading: Loading, simulation: Simulation) -> Floats:
 
 def factor_normals(loadings: list[Loading], simulation: Simulation) -> list[Floats]:
     """The same for factors of the copula, in one pass over G."""
-    drivers = weighted_sums(np.array([loading.driver_scores for loading in loadings]), _shared(simulation).normals)
+    drivers = _drivers(np.array([loading.driver_scores for loading in loadings]), simulation)
     return [_from_driver(driver, loading, simulation) for driver, loading in zip(drivers, loadings, strict=True)]
 
 
@@ -117,7 +148,17 @@ def shared_normal(loading: Loading, simulation: Simulation) -> Floats:
 
 
 def _driver(scores: Floats, simulation: Simulation) -> Floats:
-    return weighted_sum(scores, _shared(simulation).normals) if len(scores) else common_normal(simulation, "market")
+    driver: Floats = _drivers(scores[None], simulation)[0] if len(scores) else common_normal(simulation, "market")
+    return driver
+
+
+def _drivers(scores: Floats, simulation: Simulation) -> Floats:
+    """z'G for each row of scores."""
+    drivers = weighted_sums(scores, _shared(simulation).normals)
+    if simulation.strata and len(_changes(simulation)[0]):
+        directions, changes = _changes(simulation)
+        drivers += weighted_sums((scores[:, None] * directions).sum(axis=2), changes)
+    return drivers
 
 
 @lru_cache(maxsize=8)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats, Ints, OrderRows
+from tailhouse.udfs.charges.stratified_error import stratified_error
 from tailhouse.udfs.copula.draws import Simulation
 from tailhouse.udfs.parallel import distribute_sums, ordered_map
 from tailhouse.udfs.scenarios.prices import price_scenarios
@@ -34,6 +35,7 @@ class AccountPnl:
     """`not_finite` names the underlyings in which some scenario has no finite value.
 
     `tail` holds the scenarios beyond the margin's level, worst first and numbered from 1.
+    `stratified_error` is the standard error of their mean, if sampling is stratified.
     """
 
     number: int
@@ -44,6 +46,7 @@ class AccountPnl:
     not_finite: list[str]
     cases: list[Case]
     tail: Ints
+    stratified_error: float
 
 
 @dataclass
@@ -101,7 +104,7 @@ def simulate_shard(
     for old in carried:
         change = np.array([old.pnl, old.perfect, old.zero]) - totals[old.earlier].sums
         totals[old.number].sums = totals[old.number].sums + change
-    results = {n: _account_pnl(n, totals[n], tails) for n in numbers.tolist()}
+    results = {n: _account_pnl(n, totals[n], tails, simulation) for n in numbers.tolist()}
     for account in eventful:
         results[account].cases += totals[twins[account]].cases(tails, WITHOUT_EVENTS)
 
@@ -141,10 +144,11 @@ def _merged(total: Total | None, other: Total) -> Total:
     return total
 
 
-def _account_pnl(number: int, total: Total, tails: Tails) -> AccountPnl:
+def _account_pnl(number: int, total: Total, tails: Tails, simulation: Simulation) -> AccountPnl:
     pnl, perfect, zero = total.sums
-    cases, tail = total.cases(tails), worst_first(pnl, tails.tail_count) + 1
-    return AccountPnl(number, pnl, perfect, zero, total.stocks(), total.not_finite, cases, tail)
+    cases, tail = total.cases(tails), worst_first(pnl, tails.tail_count)
+    error = stratified_error(pnl, tail, simulation)
+    return AccountPnl(number, pnl, perfect, zero, total.stocks(), total.not_finite, cases, tail + 1, error)
 
 
 def _sum_batch(world: World, stress: _Stress, twins: Ints, books: list[Book]) -> dict[int, Total]:

@@ -26,4 +26,6 @@ candidates as (
     select 5 as precedence, 'a common draw' as driver, [] as scores
 )
 
-select driver, scores from candidates order by precedence limit 1
+select candidates.driver, candidates.scores, mean_stock.scores as mean_stock_scores
+from candidates left join candidates as mean_stock on mean_stock.precedence = 4
+order by candidates.precedence limit 1

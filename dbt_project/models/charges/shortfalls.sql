@@ -1,5 +1,6 @@
 -- One row per portfolio: empirical value at risk and expected shortfall. The aggregation is Ibis's.
 -- The shortfall's Monte Carlo error counts the scatter within the tail, and the doubt over where the tail starts.
+-- That is for plain sampling. Stratified sampling needs every scenario for it, and `account_pnl` has the result.
 with cases as (select * from {{ ref('stress_cases') }} where name = 'historical'),
 
 tails as (select * from {{ ref('tail_sizes') }}),

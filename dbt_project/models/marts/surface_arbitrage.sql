@@ -10,6 +10,8 @@ horizon as (select * from {{ ref('horizon') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
+world as (select simulation from {{ ref('world') }}),
+
 surface as (
     select list(struct_pack(years := smiles.years, smile := smiles.smile) order by smiles.years) as slices
     from smiles inner join horizon on smiles.years > horizon.close_years[3] + 1e-9
@@ -35,9 +37,9 @@ found as (
         checked.slices,
         surface_breaches(
             checked.slices, list_transform(checked.steps, lambda n: n * checked.step), checked.index_model,
-            checked.volatility, horizon.close_years[3], settings, settings
+            checked.volatility, horizon.close_years[3], world.simulation, settings
         ) as breaches
-    from checked cross join horizon cross join settings
+    from checked cross join horizon cross join settings cross join world
     where len(checked.steps) between 3 and 1000
 ),
 

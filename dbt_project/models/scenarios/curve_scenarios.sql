@@ -2,11 +2,11 @@
 -- tenors are left out of a book of shares and cash, which has no use for them.
 with curve as (select * from {{ ref('curve_model') }}),
 
-settings as (select * from {{ ref('settings') }}),
+world as (select simulation from {{ ref('world') }}),
 
 held as (select count(*) > 0 as has_rates from {{ ref('held_contracts') }} where kind not in ('share', 'cash')),
 
-simulated as (select curve_scenarios(curve.model, settings) as shifts from curve cross join settings)
+simulated as (select curve_scenarios(curve.model, world.simulation) as shifts from curve cross join world)
 
 select
     if(held.has_rates, simulated.shifts.three_months, null) as three_months,

@@ -3,7 +3,7 @@
 
 with models as ({{ with_stored_scenarios('pivot_models', is_workings=true) }}),
 
-settings as (select * from {{ ref('settings') }})
+world as (select simulation from {{ ref('world') }})
 
-select models.factor, models.underlying, pivot_ratios(models.model, settings) as ratio
-from models cross join settings
+select models.factor, models.underlying, pivot_ratios(models.model, world.simulation) as ratio
+from models cross join world

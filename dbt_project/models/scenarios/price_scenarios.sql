@@ -12,6 +12,8 @@ horizon as (select * from {{ ref('horizon') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
+world as (select simulation from {{ ref('world') }}),
+
 kept as (
     select underlying from models
     union all
@@ -28,8 +30,8 @@ simulated as (
             when counts.underlyings * settings.scenarios > 1e6 and models.model.spot <> 0
                 then 10 ** (6 - floor(log10(abs(models.model.spot))))
         end as scale,
-        stored_prices(models.model, scale, settings) as stored
-    from models cross join counts cross join settings
+        stored_prices(models.model, scale, world.simulation) as stored
+    from models cross join counts cross join settings cross join world
 )
 
 select underlying, spot, unnest(stored.prices), scale, stored.steps from simulated
@@ -37,5 +39,5 @@ union all by name
 select
     futures.underlying,
     futures.model.price as spot,
-    unnest(surface_future_scenarios(futures.model, horizon.close_years[3], settings, settings))
-from futures cross join horizon cross join settings
+    unnest(surface_future_scenarios(futures.model, horizon.close_years[3], world.simulation, settings))
+from futures cross join horizon cross join settings cross join world

@@ -10,12 +10,14 @@ horizon as (select * from {{ ref('horizon') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
+world as (select simulation from {{ ref('world') }}),
+
 simulated as (
     select
         models.underlying,
         models.factor,
-        volatility_scenarios(models.model, horizon.close_years[3], settings, settings) as shocks
-    from models cross join horizon cross join settings
+        volatility_scenarios(models.model, horizon.close_years[3], world.simulation, settings) as shocks
+    from models cross join horizon cross join settings cross join world
 )
 
 select underlying, factor, unnest(shocks) from simulated

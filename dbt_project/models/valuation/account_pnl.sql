@@ -49,5 +49,6 @@ select
     if(status = 'ok', zero, null) as zero,
     if(status = 'ok', stocks, null) as stocks,
     if(status = 'ok', cases, null) as cases,
-    if(status = 'ok', tail, null) as tail
+    if(status = 'ok', tail, null) as tail,
+    if(status = 'ok', stratified_error, null) as stratified_error
 from checked
