@@ -39,4 +39,5 @@ BEFORE_THEY_EXISTED = _2022 | {
     "sampling": "plain",
     "option_volume_share": 0.0,
     "spread_cost_share": 0.0,
+    "shared_trees": False,
 }

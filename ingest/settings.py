@@ -146,6 +146,7 @@ class Settings(BaseModel):
     pivot_short_decay: float = _setting(0.5, "Power by which a pivot's shock grows below one month", ge=0, le=1)
     min_pivot_vol: float = _setting(0.01, "Least volatility under the pivot model", gt=0, le=1)
     arbitrage_strike_step: float = _setting(50.0, "Strike step of `surface_arbitrage`", ge=5)
+    shared_trees: bool = _setting(True, "An expiry's American options share their trees, which is faster")
 
     trading_day_count: bool = _setting(True, "Implied variance accrues on trading days, not calendar days")
     common_volatility: bool = _setting(True, "Volatilities share common factors, and use a partial history")

@@ -8,6 +8,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from support.chains import shared_prices
 from tailhouse.udfs.charges.pareto import fit_pareto
 from tailhouse.udfs.copula.draws import Loading, Simulation
 from tailhouse.udfs.marginals import nrig, skewed_t
@@ -56,9 +57,10 @@ def test_any_scenarios_reprice_an_american_option(sign, strike, years, vol, payo
     moves = np.random.default_rng(0).standard_normal((2, 50))
     spots, vols = 100 * np.exp(price_spread * moves[0]), vol * np.exp(vol_spread * moves[1])
     expiry = Expiry(years, 0.05, 0.01, True, np.array([years / 2]), np.array([100 * payout]))
-    values = vanilla.prices(vanilla.Option(sign, strike, vol), expiry, 100.0, spots, vols)
-    assert np.isfinite(values).all()
-    assert (values >= np.maximum(sign * (spots - strike), 0)).all()
+    for prices in (vanilla.prices, shared_prices):
+        values = prices(vanilla.Option(sign, strike, vol), expiry, 100.0, spots, vols)
+        assert np.isfinite(values).all()
+        assert (values >= np.maximum(sign * (spots - strike), 0)).all()
 
 
 @given(

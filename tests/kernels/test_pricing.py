@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import references
+from support.chains import chain_prices, shared_prices
 from support.quantlib import expiry_of, option_of
 from tailhouse.udfs import elementary
 from tailhouse.udfs.pricing.black import CALL, PUT, black, implied_deviations, time_values
+from tailhouse.udfs.pricing.chains import Terms
 from tailhouse.udfs.pricing.greeks import greeks
 from tailhouse.udfs.pricing.lattice import premiums
 from tailhouse.udfs.pricing.vanilla import Option, price, prices
@@ -47,8 +49,9 @@ def test_black_matches_the_slow_reference(sign, forward, ratio, vol, years):
     assert black(*arguments) == pytest.approx(references.black(*arguments), abs=1e-13 * forward)
 
 
+@pytest.mark.parametrize("prices", [prices, shared_prices])
 @pytest.mark.parametrize("is_american", [False, True])
-def test_a_scenario_that_is_not_a_number_has_no_price(is_american):
+def test_a_scenario_that_is_not_a_number_has_no_price(is_american, prices):
     expiry, option = expiry_of(90, 0.05, american=is_american), Option(PUT, 100.0, 0.2)
     assert np.isnan(prices(option, expiry, 100.0, np.array([np.nan, 99]), np.array([0.2, 0.3]))[0])
     assert np.isnan(prices(option, expiry, 100.0, np.array([98.0, 99]), np.array([np.nan, 0.3]))[0])
@@ -89,34 +92,57 @@ def test_deep_call_with_one_day_left(borrow):
 
 @pytest.mark.parametrize("days", [7, 45, 180, 365, 730])
 @pytest.mark.parametrize("payout", ["none", "yield", "cash"])
-def test_wide_tree_is_within_a_cent_per_100_dollars_of_quantlib(days, payout):
+def test_wide_trees_are_within_a_cent_per_100_dollars_of_quantlib(days, payout):
     terms = {"rate": 0.05, "borrow": 0.04 * (payout == "yield")}
     if payout == "cash":
         terms["dividends"] = [(day, 1.0) for day in range(4, days, 91)]
     for n, (sign, vol, strike) in enumerate(product([CALL, PUT], [0.1, 0.3, 0.8], [80.0, 100.0, 120.0])):
         spots = 100 * np.exp(np.linspace(-0.3, 0.3, 7) * min(1, 2 * vol))
         vols = vol * np.exp([1.2, 0.6, -0.3, 0, 0.2, -1.2, -0.6])
-        ours = prices(Option(sign, strike, vol), expiry_of(days, **terms), 100.0, spots, vols)
+        # The expiry's at-the-money volatility lies well above or below the option's, as on a skewed smile.
+        arguments = (Option(sign, strike, vol), expiry_of(days, **terms), 100.0, spots, vols)
+        both = np.array([prices(*arguments), shared_prices(*arguments, atm_vol=vol * (strike / 100) ** 2)])
         # Finite differences are slow, so with cash dividends each option is judged in one scenario, in turn.
         for i in [1 + (n + days) % 4] if payout == "cash" else range(7):
             theirs = option_of(sign, spots[i], strike, vols[i], days, is_quick=True, **terms).NPV()
             # Only a close call needs the finest scheme.
-            if abs(ours[i] - theirs) > 0.5e-4 * spots[i]:
+            if abs(both[:, i] - theirs).max() > 0.5e-4 * spots[i]:
                 theirs = option_of(sign, spots[i], strike, vols[i], days, **terms).NPV()
-            assert abs(ours[i] - theirs) < 1e-4 * spots[i], (sign, vol, strike, i)
+            assert abs(both[:, i] - theirs).max() < 1e-4 * spots[i], (sign, vol, strike, i)
 
 
 def test_short_put_shortfall_matches_a_full_tree_in_every_scenario():
     random = np.random.default_rng(3)
     moves = random.standard_t(4, 10_000)
     spots, ratios = 100 * np.exp(0.02 * moves), np.exp(np.clip(0.05 * (random.normal(size=10_000) - moves), -1.2, 1.2))
-    wide = full = 0
+    wide = shared = full = 0
     for strike, days in [(90.0, 30), (100.0, 60), (110.0, 90), (105.0, 300)]:
         option, expiry, steps = Option(PUT, strike, 0.3), expiry_of(days, 0.05), 101 if days <= 90 else 201
         wide += price(option, expiry, 100.0) - prices(option, expiry.after(2 / 365), 100.0, spots, 0.3 * ratios)
+        shared += price(option, expiry, 100.0) - shared_prices(
+            option, expiry.after(2 / 365), 100.0, spots, 0.3 * ratios
+        )
         full += references.leisen_reimer(PUT, 100, strike, 0.3, days / 365, 0.05, steps)
         full = full - references.leisen_reimer(PUT, spots, strike, 0.3 * ratios, (days - 2) / 365, 0.05, steps)
-    assert references.shortfall(wide, 100) == pytest.approx(references.shortfall(full, 100), rel=0.0025)
+    for pnl in (wide, shared):
+        assert references.shortfall(pnl, 100) == pytest.approx(references.shortfall(full, 100), rel=0.0025)
+
+
+@pytest.mark.parametrize("sign", [CALL, PUT])
+@pytest.mark.parametrize("dividend", [0, 0.3, 2])
+def test_a_shared_tree_gives_the_same_price_in_any_company_and_todays_where_nothing_moves(sign, dividend):
+    random, expiry = np.random.default_rng(4), expiry_of(60, 0.05, 0.04, [(20, dividend)] * bool(dividend))
+    strikes, moves = np.array([55, 95, 100, 101, 110, 190.0]), np.append(0, random.standard_t(3, 299))
+    terms, spots = Terms(np.full(6, sign), strikes, 30 / strikes), 100 * np.exp(0.05 * moves)
+    vols = terms.vols[:, None] * np.exp(np.clip(-0.3 * moves, -2, 2))
+    together = chain_prices(terms, expiry, 100.0, spots, vols, 0.3)
+    for n, option in enumerate(map(Option, *terms)):
+        picks = random.integers(300, size=(1, 5))
+        alone = chain_prices(
+            Terms(*(column[[n]] for column in terms)), expiry, 100.0, spots, vols[n, picks], 0.3, picks
+        )
+        assert alone.tolist() == together[n, picks].tolist()
+        assert together[n, 0] == pytest.approx(price(option, expiry, 100.0), abs=1e-6)
 
 
 @given(signs, st.floats(20, 400), st.floats(0.02, 3), st.integers(1, 900), st.floats(-0.02, 0.1), st.floats(0, 3))

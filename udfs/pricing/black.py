@@ -25,7 +25,7 @@ def d1(forward: float, strike: float, deviation: float) -> float:
 
 
 @inlined
-def _time_value(forward: float, strike: float, deviation: float, upper: float) -> float:
+def time_value(forward: float, strike: float, deviation: float, upper: float) -> float:
     """The value of the option that is out of the money, which by parity is the time value of both.
 
     `upper` is d1. F N(d1) - K N(d2) needs one exponential, since F exp(-d1^2 / 2) = K exp(-d2^2 / 2).
@@ -45,7 +45,7 @@ def black(sign: float, forwards: Floats, strike: float, vols: Floats, years: flo
     for i in range(len(forwards)):
         prices[i] = d1(forwards[i], strike, vols[i] * root)
     for i in range(len(forwards)):
-        extra = _time_value(forwards[i], strike, vols[i] * root, prices[i])
+        extra = time_value(forwards[i], strike, vols[i] * root, prices[i])
         prices[i] = discount * (payoff(sign, forwards[i], strike) + extra)
     return prices
 
@@ -54,7 +54,7 @@ def black(sign: float, forwards: Floats, strike: float, vols: Floats, years: flo
 def time_values(forward: float, strikes: Floats, deviations: Floats) -> Floats:
     values = np.empty(len(strikes))
     for i in range(len(strikes)):
-        values[i] = _time_value(forward, strikes[i], deviations[i], d1(forward, strikes[i], deviations[i]))
+        values[i] = time_value(forward, strikes[i], deviations[i], d1(forward, strikes[i], deviations[i]))
     return values
 
 
@@ -87,7 +87,7 @@ def _implied_deviation(forward: float, strike: float, value: float) -> float:
     deviation = min(max(far, 2.5 * value / forward), high / 2)
     for _ in range(100):
         upper = d1(forward, strike, deviation)
-        trial = _time_value(forward, strike, deviation, upper)
+        trial = time_value(forward, strike, deviation, upper)
         if trial > value:
             high = deviation
         else:

@@ -9,15 +9,19 @@ import math
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats
-from tailhouse.udfs.compiling.decorators import kernel
+from tailhouse.udfs.compiling.decorators import inlined, kernel
 from tailhouse.udfs.elementary import exp, normal_cdf, normal_pdf
 from tailhouse.udfs.pricing.expiry import Expiry, escrow
 from tailhouse.udfs.reductions import extremes
 
 # Beyond these the tree would have too many nodes, or overflow. The premium is taken at the limit.
 _LEAST_VOL, _MOST_DEVIATION = 0.01, 5.0
-# Nodes this many standard deviations from every first node are skipped: a path meets one with a chance of 1e-10.
-_REACH = 6.5
+# Nodes this many standard deviations from every first node are skipped: a path meets one with a chance of 1e-12.
+_REACH = 7.2
+# A step's nodes are rounded up to a multiple of this, so that the vectorised loop leaves none to a slow one.
+_BLOCK = 16
+# So many standard deviations from any price at which it would be exercised, an option has no premium worth a tree.
+_FAR = 4.0
 
 
 @kernel
@@ -28,6 +32,28 @@ def may_exercise_early(sign: float, expiry: Expiry) -> bool:
     if sign > 0:
         return len(expiry.dividend_years) > 0 or expiry.borrow > 0 or expiry.rate < 0
     return expiry.rate > 0 or expiry.borrow < 0
+
+
+@kernel
+def exercise_limit(sign: float, strike: float, expiry: Expiry) -> float:
+    """The log escrowed price short of which the option is never exercised early, less any drift toward it.
+
+    It must be in the money. A call without cash dividends must also earn more on the share than the strike would in
+    interest, q S > r K, and a put the opposite.
+    """
+    limit, rate, borrow = strike, expiry.rate, expiry.borrow
+    if sign > 0 and len(expiry.dividend_years):
+        for amount in expiry.dividend_amounts:
+            limit -= amount * max(math.exp(-rate * expiry.years), 1.0)
+    elif rate > 0 and borrow > 0 and sign * (rate - borrow) > 0:
+        limit *= rate / borrow
+    return math.log(max(limit, 1e-300)) - sign * max(sign * (rate - borrow) * expiry.years, 0.0)
+
+
+@inlined
+def is_within_reach(sign: float, log_price: float, limit: float, deviation: float) -> bool:
+    """Otherwise fewer than one path in 15,000 gets to the `exercise_limit`, and gains only interest or dividends."""
+    return sign * (limit - log_price) < deviation * (_FAR + deviation / 2)
 
 
 @kernel
@@ -75,7 +101,7 @@ def _one_tree(
     lowest, highest = extremes(log_prices)
     first = math.floor((lowest - centre) / spacing) - 1
     width = math.floor((highest - centre) / spacing) + 3 - first
-    prices = np.empty(width + steps)
+    prices = np.empty(width + steps + _BLOCK)
     for j in range(len(prices)):
         prices[j] = exp(centre + spacing * (first + j))
     at_nodes = _roll_back(sign, strike, expiry, steps, prices, down, chance)
@@ -93,16 +119,20 @@ def _peizer_pratt(z: float, steps: int) -> float:
 def _roll_back(
     sign: float, strike: float, expiry: Expiry, steps: int, prices: Floats, down: float, chance: float
 ) -> Floats:
-    """The premium at the first nodes. Node j of step i is at the escrowed price prices[j] down^i."""
+    """The premium at the first nodes. Node j of step i is at the escrowed price prices[j] down^i.
+
+    The last block of prices is spare.
+    """
     interval = expiry.years / steps
     weight_up = math.exp(-expiry.rate * interval) * chance
     weight_down = math.exp(-expiry.rate * interval) * (1 - chance)
-    european, american, scale = np.empty(len(prices)), np.empty(len(prices)), sign * down**steps
+    american, scale, width = np.empty(len(prices)), sign * down**steps, len(prices) - steps - _BLOCK
     for j in range(len(prices)):
-        european[j] = american[j] = max(scale * prices[j] - sign * strike, 0.0)
-    # A call's exercise for a dividend within two steps is valued apart, at its exact time.
-    ahead, width, up = 2 * interval if sign > 0 else 0.0, len(prices) - steps, 1 / down
+        american[j] = max(scale * prices[j] - sign * strike, 0.0)
     reach = _REACH / 2 + math.log(prices[1] / prices[0]) * math.sqrt(steps) / 4
+    european = _mean_payoffs(american, width, steps, chance, reach * math.sqrt(steps) + 2)
+    # A call's exercise for a dividend within two steps is valued apart, at its exact time.
+    ahead, up = 2 * interval if sign > 0 else 0.0, 1 / down
     dividends, offset = len(expiry.dividend_years), -sign * strike
     for step in range(steps - 1, -1, -1):
         time, scale, spread = step * interval, scale * up, reach * math.sqrt(step) + 2
@@ -110,10 +140,8 @@ def _roll_back(
         if dividends:
             offset = sign * (escrow(expiry, time + ahead) * math.exp(-expiry.rate * ahead) - strike)
         # Unsigned, so that no index is tested for wrapping around.
-        for j in range(np.uint64(first), np.uint64(last)):
-            above = j + np.uint64(1)
-            european[j] = weight_down * european[j] + weight_up * european[above]
-            waiting = weight_down * american[j] + weight_up * american[above]
+        for j in range(np.uint64(first), np.uint64(last + (first - last) % _BLOCK)):
+            waiting = weight_down * american[j] + weight_up * american[j + np.uint64(1)]
             exercised = scale * prices[j] + offset
             american[j] = exercised if exercised > waiting else waiting
         for i in range(dividends - 1, -1, -1):
@@ -126,8 +154,23 @@ def _roll_back(
                 cash = sign * (owed - strike) * math.exp(-expiry.rate * wait)
                 _add_choice(american[first:last], prices[first:last], shares, cash, math.sqrt(wait / interval))
     for j in range(width):
-        american[j] -= european[j]
+        american[j] -= math.exp(-expiry.rate * expiry.years) * european[j]
     return american[:width]
+
+
+@kernel
+def _mean_payoffs(payoffs: Floats, width: int, steps: int, chance: float, spread: float) -> Floats:
+    """From each first node, by the binomial chances of the last nodes within `spread` of the likeliest."""
+    first, last = max(int(steps * chance - spread), 0), min(int(steps * chance + spread), steps)
+    means, weight, total = np.zeros(width), 1.0, 0.0
+    for ups in range(first, last + 1):
+        for j in range(np.uint64(width)):
+            means[j] += weight * payoffs[np.uint64(ups) + j]
+        total += weight
+        weight *= (steps - ups) * chance / ((ups + 1) * (1 - chance))
+    for j in range(width):
+        means[j] /= total
+    return means
 
 
 @kernel

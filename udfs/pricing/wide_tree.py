@@ -1,5 +1,7 @@
 """The early-exercise premium in thousands of scenarios, from a few wide trees."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tailhouse.udfs.arrays import FloatRows, Floats
@@ -19,29 +21,48 @@ _TOLERANCE = 1.5e-4
 _FARTHEST = 30.0
 
 
+class Box(NamedTuple):
+    """A range of log volatility, and one of the distance ln(price / strike) / volatility."""
+
+    low_vol: float
+    high_vol: float
+    nearest: float
+    farthest: float
+
+
 @kernel
 def scenario_premiums(
     sign: float, strike: float, prices: Floats, vols: Floats, expiry: Expiry, steps: int, anchor: float
 ) -> Floats:
-    """The premium at each pair of escrowed price and volatility, which must be positive and finite.
-
-    One tree is run at each Chebyshev node of log volatility. They are interpolated at a fixed distance
-    ln(price / strike) / volatility, where the exercise boundary barely moves; at a fixed price it sweeps past,
-    and nine trees then miss a deep two-year put by 18 cents per $100. The nodes are doubled until every second
-    tree can be predicted from the others.
+    """One option's premium at each pair of escrowed price and volatility, which must be positive and finite, from a
+    grid of its own that just spans them.
     """
     log_vols, distances = np.empty(len(vols)), np.empty(len(vols))
     for n in range(len(vols)):
         log_vols[n], distances[n] = log(vols[n]), log(prices[n] / strike) / vols[n]
     (low_vol, high_vol), (nearest, farthest) = extremes(log_vols), extremes(distances)
+    box, shares = Box(low_vol, high_vol, nearest, farthest), np.zeros(len(vols))
+    add_from_grid(shares, 1.0, premium_grid(sign, strike, expiry, steps, anchor, box), box, log_vols, distances)
+    for n in range(len(vols)):
+        shares[n] *= prices[n] + strike
+    return shares
 
+
+@kernel
+def premium_grid(sign: float, strike: float, expiry: Expiry, steps: int, anchor: float, box: Box) -> FloatRows:
+    """Premiums as a share of price plus strike, with a row for each log volatility and a column for each distance.
+
+    One tree is run at each Chebyshev node of log volatility. They are interpolated at a fixed distance, where the
+    exercise boundary barely moves; at a fixed price it sweeps past, and nine trees then miss a deep two-year put by
+    18 cents per $100. The nodes are doubled until every second tree can be predicted from the others.
+    """
     # The rows lie at the finest nodes, and those in use are every stride-th.
     at_nodes, stride = np.empty((_MOST_TREES, _PRICE_POINTS)), (_MOST_TREES - 1) // (_FIRST_TREES - 1)
     wanted = range(0, _MOST_TREES, stride)
     while True:
         for n in wanted:
-            vol = exp(low_vol + _NODES[n] * (high_vol - low_vol))
-            _fill_tree(at_nodes[n], sign, strike, vol, expiry, steps, anchor, nearest, farthest)
+            vol = exp(box.low_vol + _NODES[n] * (box.high_vol - box.low_vol))
+            _fill_tree(at_nodes[n], sign, strike, vol, expiry, steps, anchor, box.nearest, box.farthest)
         if stride == 1 or _is_predictable(at_nodes, stride):
             break
         stride //= 2
@@ -50,9 +71,7 @@ def scenario_premiums(
     grid = np.empty((_VOL_POINTS_A_TREE * ((_MOST_TREES - 1) // stride + 1), _PRICE_POINTS))
     for n in range(len(grid)):
         _fill_polynomial(grid[n], at_nodes, stride, n / (len(grid) - 1))
-    _place(log_vols, low_vol, high_vol, len(grid))
-    _place(distances, nearest, farthest, _PRICE_POINTS)
-    return _bilinear(grid, log_vols, distances, prices, strike)
+    return grid
 
 
 @kernel
@@ -104,20 +123,33 @@ def _fill_polynomial(result: Floats, at_nodes: FloatRows, stride: int, point: fl
 
 
 @kernel
-def _place(values: Floats, least: float, most: float, points: int) -> None:
-    """Turn each value into its place on an even grid that spans them all, just short of the last point."""
-    scale = (points - 1) * (1 - 1e-13) / max(most - least, 1e-300)
-    for n in range(len(values)):
-        values[n] = (values[n] - least) * scale
-
-
-@kernel
-def _bilinear(grid: FloatRows, rows: Floats, columns: Floats, prices: Floats, strike: float) -> Floats:
-    result, cells, one, width = np.empty(len(rows)), grid.ravel(), np.uint32(1), np.uint32(_PRICE_POINTS)
-    for n in range(len(rows)):
-        i, j = np.uint32(rows[n]), np.uint32(columns[n])
-        across, up, cell = columns[n] - j, rows[n] - i, i * width + j
-        lower = cells[cell] + across * (cells[cell + one] - cells[cell])
-        upper = cells[cell + width] + across * (cells[cell + width + one] - cells[cell + width])
-        result[n] = (lower + up * (upper - lower)) * (prices[n] + strike)
-    return result
+def add_from_grid(shares: Floats, weight: float, grid: FloatRows, box: Box, log_vols: Floats, distances: Floats) -> int:
+    """Add the bilinear look-up of each point that lies in the box, and make its distance NaN. Returns their number."""
+    # The box ends just short of the last row and column.
+    down = (len(grid) - 1) * (1 - 1e-13) / max(box.high_vol - box.low_vol, 1e-300)
+    along = (_PRICE_POINTS - 1) * (1 - 1e-13) / max(box.farthest - box.nearest, 1e-300)
+    places, ups, acrosses, count = (
+        np.empty(len(log_vols), np.int32),
+        np.empty(len(log_vols)),
+        np.empty(len(log_vols)),
+        0,
+    )
+    # The look-up has a loop of its own, so that this one vectorises.
+    for n in range(len(log_vols)):
+        vol, distance = log_vols[n], distances[n]
+        is_inside = (
+            (box.low_vol <= vol) & (vol <= box.high_vol) & (box.nearest <= distance) & (distance <= box.farthest)
+        )
+        row, column = (vol - box.low_vol) * down, (distance - box.nearest) * along
+        i, j = np.floor(row), np.floor(column)
+        places[n], ups[n], acrosses[n] = i * _PRICE_POINTS + j if is_inside else -1.0, row - i, column - j
+        distances[n] = np.nan if is_inside else distance
+        count += is_inside
+    cells, one, width = grid.ravel(), np.uint64(1), np.uint64(_PRICE_POINTS)
+    for n in range(len(log_vols)):
+        if places[n] >= 0:
+            cell = np.uint64(places[n])
+            lower = cells[cell] + acrosses[n] * (cells[cell + one] - cells[cell])
+            upper = cells[cell + width] + acrosses[n] * (cells[cell + width + one] - cells[cell + width])
+            shares[n] += weight * (lower + ups[n] * (upper - lower))
+    return count

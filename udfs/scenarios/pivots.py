@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import Floats, Ints
 from tailhouse.udfs.copula.draws import Simulation, factor_normal, factor_normals
+from tailhouse.udfs.pricing.black import sensitivities
 from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR
-from tailhouse.udfs.pricing.greeks import call_delta
 from tailhouse.udfs.scenarios.returns import Marginal, returns_and_variances
 from tailhouse.udfs.scenarios.volatility import MONTH, VolatilitySettings
 from tailhouse.udfs.surface.clock import Clock
@@ -26,21 +26,28 @@ class PivotShocks:
 
     def vols(self, vols: Floats | float, pivot: int, years: float, atm_vol: float) -> Floats:
         """At the horizon, for an expiry that is `years` from today."""
+        return self.shocked(vols, self.aged(pivot, years, atm_vol))
+
+    def aged(self, pivot: int, years: float, atm_vol: float) -> Floats:
         tenor = max(self.clock.between(self.elapsed, years), self.settings.short_vol_days / DAYS_A_YEAR)
         ratios = self.ratios(pivot) ** max(MONTH / tenor, 1.0) ** self.settings.pivot_short_decay
-        return self.shocked(vols, self.clock.aged(ratios, self.ratios(pivot), years, atm_vol, self.elapsed))
+        return self.clock.aged(ratios, self.ratios(pivot), years, atm_vol, self.elapsed)
 
     def forward_vols(self, vols: Floats, pivot: int, start: float, end: float) -> Floats:
         return self.shocked(vols, self.ratios(pivot))
 
-    def shocked(self, vols: Floats | float, ratios: Floats) -> Floats:
-        return np.maximum(vols * ratios, self.settings.min_pivot_vol)
+    def shocked(self, vols: Floats | float, ratios: Floats, out: Floats | None = None) -> Floats:
+        return np.maximum(np.multiply(vols, ratios, out=out), self.settings.min_pivot_vol, out=out)
 
 
 def nearest_pivot(years: float, log_moneyness: float, vol: float) -> int:
-    """The number of the pivot nearest in log tenor and in delta."""
-    delta = call_delta(log_moneyness, vol, years)
-    return 3 * sum(years > math.sqrt(square) for square in (1 / 48, 1 / 4)) + (delta > 0.375) + (delta > 0.625)
+    return int(nearest_pivots(years, np.array([log_moneyness]), np.array([vol]))[0])
+
+
+def nearest_pivots(years: float, log_moneyness: Floats, vols: Floats) -> Ints:
+    """The number of the pivot nearest to each option, in log tenor and in delta."""
+    deltas = sensitivities(1.0, np.exp(log_moneyness), vols * math.sqrt(years))[0]
+    return 3 * sum(years > math.sqrt(square) for square in (1 / 48, 1 / 4)) + np.searchsorted([0.375, 0.625], deltas)
 
 
 def pivot_ratios(pivot: Marginal, simulation: Simulation) -> Floats:

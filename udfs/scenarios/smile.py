@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats
-from tailhouse.udfs.compiling.decorators import inlined, kernel
+from tailhouse.udfs.arrays import FloatRows, Floats, IntRows
+from tailhouse.udfs.compiling.decorators import brief, inlined, kernel
+from tailhouse.udfs.picking import EVERY_SCENARIO, picked
 from tailhouse.udfs.scenarios.volatility import MONTH, SurfaceShocks
 from tailhouse.udfs.surface.smile import Smile
 
@@ -21,9 +22,7 @@ _MONEYNESS = _SQUASH * _SQUASHED / (1 - np.abs(_SQUASHED))
 
 def resampled_vols(smile: Smile, years: float, moneyness: Floats) -> Floats:
     """Today's volatilities as the scenarios read them, so that no shock is exactly no change."""
-    table = smile.at(_MONEYNESS * smile.atm_vol * math.sqrt(years))
-    ones = np.ones(len(moneyness))
-    return _shocked(table, 1.0, 0.0, -moneyness, ones, ones, 0 * ones, 0.0, 1.0)
+    return _resampled(smile.at(_MONEYNESS * smile.atm_vol * math.sqrt(years)), moneyness)
 
 
 class ShockedSmile:
@@ -31,32 +30,38 @@ class ShockedSmile:
 
     def __init__(self, smile: Smile, years: float, forward: float, forwards: Floats, shocks: SurfaceShocks) -> None:
         self.left = left = years - shocks.elapsed
-        self._settings, self._forward, self._log_forwards = shocks.settings, forward, np.log(forwards)
+        self._settings, self._forward = shocks.settings, forward
         self._deviation = smile.atm_vol * math.sqrt(years)
         self._table = smile.at(_MONEYNESS * self._deviation)
         tenor = shocks.clock.between(shocks.elapsed, years)
         ratios = shocks.atm_ratio(left, tenor)
         of_events = ratios if left > MONTH else shocks.month_ratio
-        self._ratios = shocks.clock.aged(ratios, of_events, years, smile.atm_vol, shocks.elapsed)
-        self.atm_deviations = self._ratios * smile.atm_vol * math.sqrt(left)
-        self._inverse_deviations = 1 / self.atm_deviations
-        self._skews = shocks.skew * shocks.tenor_weight(left)
+        ratios = shocks.clock.aged(ratios, of_events, years, smile.atm_vol, shocks.elapsed)
+        self.atm_deviations = ratios * smile.atm_vol * math.sqrt(left)
+        skews = shocks.skew * shocks.tenor_weight(left)
+        self._series = np.array([np.log(forwards), 1 / self.atm_deviations, ratios, skews])
 
     def vols(self, strike: float, vol_today: float) -> Floats:
-        """The smile is scaled to pass through the option's own volatility, which resampling can miss by a hair."""
-        scale = vol_today / _look_up(self._table, _place(math.log(strike / self._forward) / self._deviation))
-        return self._at(scale, math.log(strike), self._log_forwards, self._inverse_deviations)
+        vols: Floats = self.chain_vols(np.array([strike]), np.array([vol_today]), EVERY_SCENARIO)[0]
+        return vols
+
+    def chain_vols(self, strikes: Floats, vols_today: Floats, picks: IntRows) -> FloatRows:
+        """The smile is scaled to pass through each option's own volatility, which resampling can miss by a hair."""
+        scales = vols_today / _resampled(self._table, np.log(strikes / self._forward) / self._deviation)
+        return self._at(scales, np.log(strikes), self._series, picks)
 
     def at_moneyness(self, moneyness: float) -> Floats:
-        return self._at(1.0, moneyness, *self._unmoved)
+        vols: Floats = self._at(np.ones(1), np.array([moneyness]), self._unmoved, EVERY_SCENARIO)[0]
+        return vols
 
     @cached_property
-    def _unmoved(self) -> tuple[Floats, Floats]:
-        return np.zeros(len(self._ratios)), np.ones(len(self._ratios))
+    def _unmoved(self) -> FloatRows:
+        ones = np.ones(self._series.shape[1])
+        return np.array([0 * ones, ones, *self._series[2:]])
 
-    def _at(self, scale: float, place: float, origins: Floats, units: Floats) -> Floats:
+    def _at(self, scales: Floats, places: Floats, series: FloatRows, picks: IntRows) -> FloatRows:
         limit, least = self._settings.skew_moneyness_limit, self._settings.min_smile_share
-        return _shocked(self._table, scale, place, origins, units, self._ratios, self._skews, limit, least)
+        return _shocked(self._table, scales, places, series, picks, limit, least)
 
 
 @inlined
@@ -79,25 +84,29 @@ def _rounded_clip(moneyness: float, limit: float) -> float:
     return math.copysign(size - max(size - limit + width, 0.0) ** 2 / (4 * width), moneyness)
 
 
+@brief
+def _resampled(table: Floats, moneyness: Floats) -> Floats:
+    vols = np.empty(len(moneyness))
+    for n in range(len(vols)):
+        vols[n] = _look_up(table, _place(moneyness[n]))
+    return vols
+
+
 @kernel
 def _shocked(
-    table: Floats,
-    scale: float,
-    place: float,
-    origins: Floats,
-    units: Floats,
-    ratios: Floats,
-    skews: Floats,
-    limit: float,
-    least: float,
-) -> Floats:
-    """At the moneyness (place - origin) * unit. The look-up has a loop of its own, so that the others vectorise."""
-    vols = np.empty(len(origins))
-    for n in range(len(vols)):
-        vols[n] = _place((place - origins[n]) * units[n])
-    for n in range(len(vols)):
-        vols[n] = _look_up(table, vols[n])
-    for n in range(len(vols)):
-        scaled, moneyness = scale * ratios[n] * vols[n], (place - origins[n]) * units[n]
-        vols[n] = scaled + max(skews[n] * _rounded_clip(moneyness, limit), (least - 1) * scaled)
-    return vols
+    table: Floats, scales: Floats, places: Floats, series: FloatRows, picks: IntRows, limit: float, least: float
+) -> FloatRows:
+    """A row for each place, at the moneyness (place - origin) * unit. `series` has origins, units, ratios and skews."""
+    rows = np.empty((len(places), picks.shape[1] if len(picks) else series.shape[1]))
+    for option in range(len(rows)):
+        vols, scale, place, own = rows[option], scales[option], places[option], picked(series, picks, option)
+        origins, units, ratios, skews = own[0], own[1], own[2], own[3]
+        for n in range(len(vols)):
+            vols[n] = _place((place - origins[n]) * units[n])
+        # The look-up has a loop of its own, so that the others vectorise.
+        for n in range(len(vols)):
+            vols[n] = _look_up(table, vols[n])
+        for n in range(len(vols)):
+            scaled, moneyness = scale * ratios[n] * vols[n], (place - origins[n]) * units[n]
+            vols[n] = scaled + max(skews[n] * _rounded_clip(moneyness, limit), (least - 1) * scaled)
+    return rows

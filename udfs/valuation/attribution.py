@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from tailhouse.udfs.arrays import Columns, FloatRows, Floats, IntRows, Ints
-from tailhouse.udfs.compiling.decorators import kernel
+from tailhouse.udfs.compiling.decorators import brief
 from tailhouse.udfs.parallel import distribute
 from tailhouse.udfs.valuation.books import Book, Held, OnSurface, Priced, World, batches, with_models
 from tailhouse.udfs.valuation.repricing import repriced
@@ -56,30 +56,32 @@ def _attribute_batch(world: World, scenarios: Ints, shown: int, books: list[Book
 
 
 def _attribute(world: World, scenarios: Ints, shown: int, book: Book) -> Attribution:
-    holdings, result = book.holdings, repriced(book, world)
-    accounts, rows = np.unique(holdings.account, return_inverse=True)
-    losses, pnl, spans = np.full(len(rows), np.nan), np.zeros((len(accounts), shown)), holdings.spans()
+    holdings, result = book.holdings, repriced(book, world, scenarios)
+    count, spans = len(holdings.units), holdings.spans()
+    losses, profits, places = np.full(count, np.nan), np.zeros((count, shown)), np.arange(count)
     for contract, change in result.contracts:
-        held = spans[contract]
-        _gather(losses[held], pnl, rows[held], holdings.account[held], holdings.units[held], scenarios, change)
+        _gather(losses, profits, places[spans[contract]], holdings.account[spans[contract]], scenarios, change)
+    for some, rows in result.picked:
+        _gather(losses, profits, some, places[: len(some)], np.arange(rows.size).reshape(rows.shape), rows.ravel())
 
+    accounts, holders = np.unique(holdings.account, return_inverse=True)
+    cells = holders[:, None] * shown + np.arange(shown)
+    pnl = np.bincount(cells.ravel(), (holdings.units[:, None] * profits).ravel()).astype(float)
     worst = scenarios[accounts, :shown].ravel()
     ranks = np.tile(np.arange(shown) + 1, len(accounts))
-    drivers = Drivers(
-        np.repeat(accounts, shown), ranks, pnl.ravel(), result.price_moves[worst], result.vol_moves[worst]
-    )
+    drivers = Drivers(np.repeat(accounts, shown), ranks, pnl, result.price_moves[worst], result.vol_moves[worst])
     return Attribution(book.underlying, UnitLosses(holdings.account, holdings.contract, losses), drivers)
 
 
-@kernel
+@brief
 def _gather(
-    losses: Floats, pnl: FloatRows, rows: Ints, accounts: Ints, units: Floats, scenarios: IntRows, change: Floats
+    losses: Floats, profits: FloatRows, places: Ints, accounts: Ints, scenarios: IntRows, change: Floats
 ) -> None:
-    """Set each holder's mean loss on a unit of one contract, and add its profit in the worst scenarios to its row."""
+    """For the holdings at those places, set a unit's mean loss in the account's tail and its profits in the worst."""
     for n, account in enumerate(accounts):
         total = 0.0
         for scenario in scenarios[account]:
             total -= change[scenario]
-        losses[n] = total / scenarios.shape[1]
-        for rank in range(pnl.shape[1]):
-            pnl[rows[n], rank] += units[n] * change[scenarios[account, rank]]
+        losses[places[n]] = total / scenarios.shape[1]
+        for rank in range(profits.shape[1]):
+            profits[places[n], rank] = change[scenarios[account, rank]]

@@ -19,7 +19,7 @@ from tailhouse.udfs.scenarios.returns import Marginal
 from tailhouse.udfs.scenarios.volatility import VolatilityModel, VolatilitySettings
 from tailhouse.udfs.surface.clock import Clock
 from tailhouse.udfs.valuation.bonds import HeldBond
-from tailhouse.udfs.valuation.options import HeldExpiry
+from tailhouse.udfs.valuation.expiries import HeldExpiry
 
 SHARES = 0
 # A batch returns six lists an account, so batches are few. They depend on the books alone, and so do the sums.
@@ -93,6 +93,7 @@ class World:
     simulation: Simulation
     settings: VolatilitySettings
     curve_model: CurveModel
+    shared_trees: bool = False
 
     @cached_property
     def curve(self) -> CurveShocks:

@@ -1,146 +1,60 @@
 """What each held option of one expiry is worth at the horizon, in every scenario."""
 
-import math
 from collections.abc import Container, Iterator
-from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Columns, Floats, Ints
+from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.pricing import vanilla
 from tailhouse.udfs.pricing.exotic_greeks import TodaysSmiles
-from tailhouse.udfs.pricing.exotics import Exotic, Smiles, exotic_prices
-from tailhouse.udfs.pricing.expiry import Expiry, RateMove
+from tailhouse.udfs.pricing.exotics import Smiles, exotic_prices
+from tailhouse.udfs.pricing.expiry import RateMove
 from tailhouse.udfs.pricing.vanilla import Option
 from tailhouse.udfs.scenarios.given import GivenRates, GivenVols
-from tailhouse.udfs.scenarios.pivots import PivotShocks, nearest_pivot
-from tailhouse.udfs.scenarios.prices import PriceScenarios
 from tailhouse.udfs.scenarios.rates import CurveShocks
-from tailhouse.udfs.scenarios.smile import ShockedSmile
-from tailhouse.udfs.scenarios.volatility import SurfaceShocks
-from tailhouse.udfs.surface.smile import Slice, Smile
+from tailhouse.udfs.valuation.chains import Chain
 from tailhouse.udfs.valuation.exotics import shocked_smiles
+from tailhouse.udfs.valuation.expiries import HeldExotic, HeldExpiry, Path, Shocks
 from tailhouse.udfs.valuation.one_volatility import shocked_volatility
 
-
-@dataclass
-class Options(Columns):
-    """Per unit of the underlying. `contract` numbers it within its underlying."""
-
-    contract: Ints
-    sign: Floats
-    strike: Floats
-    vol: Floats
-    price: Floats
-
-
-@dataclass
-class HeldExotic:
-    contract: int
-    terms: Exotic
-    price: float
-
-
-@dataclass
-class HeldExpiry:
-    """`expiry_day` is 0, 1 or 2 for an expiry inside the horizon, and -1 beyond it.
-
-    `spot` is the price that the options imply, which moves in proportion to the underlying's close. Exotic options
-    read the underlying's whole `surface`. An option is exercised at expiry if it pays at least `exercise_threshold`.
-    """
-
-    terms: Expiry
-    spot: float
-    expiry_day: int
-    settles_at_open: bool
-    is_physical: bool
-    is_on_future: bool
-    smile: Smile
-    options: Options
-    exotics: list[HeldExotic]
-    surface: list[Slice] = field(default_factory=list)
-    exercise_threshold: float = 0.01
-
-
-@dataclass
-class Path:
-    """An underlying's simulated prices, the dividends of days 1 and 2, and the years to each of the three closes.
-
-    A path `is_sparse` if it has a few points that lie far apart, and not thousands close together.
-    """
-
-    spot: float
-    prices: PriceScenarios
-    dividends: Floats
-    years: Floats
-    is_sparse: bool = False
-
-    def at(self, day: int, is_open: bool = False) -> Floats:
-        if day == 0:
-            return np.full(len(self.prices.close_1), self.spot)
-        first, second = self.prices.close_1, self.prices.close_2
-        if is_open:
-            first, second = self.prices.open_1, self.prices.open_2
-        return first if day == 1 else second
-
-    def share_value(self, bought: int) -> Floats:
-        """A share at the horizon, with the dividends since the close of the day on which it was bought."""
-        return self.prices.close_2 + float(self.dividends[bought:].sum())
-
-    def with_cash(self, special_dividends: Floats) -> "Path":
-        """What an option delivers once it is adjusted for a special dividend: the share, and that cash."""
-        if not special_dividends.any():
-            return self
-        cash = np.repeat(np.cumsum(special_dividends), 2)
-        prices = PriceScenarios(*(point + paid for point, paid in zip(vars(self.prices).values(), cash, strict=True)))
-        return Path(self.spot, prices, self.dividends - special_dividends, self.years)
-
-
-Shocks = SurfaceShocks | PivotShocks
+# The options that are priced in one call fill at most so many cells, at one for each scenario.
+_CELLS_A_CALL = 2**20
 
 
 def option_pnl(
     held: HeldExpiry, path: Path, shocks: Shocks | GivenVols, curve: CurveShocks | GivenRates, wanted: Container[int]
 ) -> Iterator[tuple[int, Floats]]:
     """The number of each wanted contract, and its profit per unit of the underlying."""
-    basis, terms, rows = held.spot / path.spot, held.terms, held.options
-    outlives, rates = held.expiry_day < 0, None
-    # Black's formula ends at a price of zero. Where a future goes below it, a put gains dollar for dollar.
-    spots = np.maximum(basis * path.at(2), 1e-9 * held.spot)
-    below_zero = spots - basis * path.at(2)
-    goes_below_zero = below_zero.any()
-    prices = vanilla.sparse_prices if path.is_sparse else vanilla.prices
-    if outlives:
-        later = terms.after(path.years[-1])
-        rates, forward = RateMove(later, curve.shift(later.years), held.is_on_future), terms.forward(held.spot)
-        if isinstance(shocks, SurfaceShocks):
-            forwards = later.escrowed(spots) * rates.growth
-            smile = ShockedSmile(held.smile, terms.years, forward, forwards, shocks)
+    basis, every = held.spot / path.spot, held.options
+    places = np.flatnonzero([contract in wanted for contract in every.contract.tolist()])
+    exotics = [exotic for exotic in held.exotics if exotic.contract in wanted]
+    chain = Chain(held, path, shocks, curve) if held.expiry_day < 0 and (len(places) or exotics) else None
 
-    for n, contract in enumerate(rows.contract.tolist()):
-        if contract not in wanted:
-            continue
-        option = Option(rows.sign[n], rows.strike[n], rows.vol[n])
-        if outlives:
-            if isinstance(shocks, SurfaceShocks):
-                vols = smile.vols(option.strike, option.vol)
-            else:
-                has_pivots = isinstance(shocks, PivotShocks)
-                pivot = nearest_pivot(terms.years, math.log(option.strike / forward), option.vol) if has_pivots else 0
-                vols = shocks.vols(option.vol, pivot, terms.years, held.smile.atm_vol)
-            values = prices(option, later, held.spot, spots, vols, rates)
-            if option.sign < 0 and goes_below_zero:
-                values += below_zero
-        else:
-            values = _settled(option, held, path, basis)
-        if terms.is_american and held.is_physical and option.sign > 0:
-            values = _exercised_for_dividends(option, held, path, basis, values)
-        values -= rows.price[n]
-        yield contract, values
+    for some in in_calls(every.sign[places], len(path.prices.close_2)):
+        options = places[some]
+        rows = chain.values(options) if chain else np.array([_settled(every.at(n), held, path, basis) for n in options])
+        if may_be_exercised_for_dividends(held, path) and every.sign[options[0]] > 0:
+            for n, row in zip(options, rows, strict=True):
+                row[:] = _exercised_for_dividends(every.at(n), held, path, basis, row)
+        rows -= every.price[options, None]
+        yield from zip(every.contract[options].tolist(), rows, strict=True)
 
-    for exotic in held.exotics:
-        if exotic.contract in wanted:
-            yield exotic.contract, _exotic_values(exotic, held, path, spots, shocks, rates) - exotic.price
+    for exotic in exotics:
+        spots, rates = held.horizon_spots(path)[0], chain.rates if chain else None
+        yield exotic.contract, _exotic_values(exotic, held, path, spots, shocks, rates) - exotic.price
+
+
+def may_be_exercised_for_dividends(held: HeldExpiry, path: Path) -> bool:
+    """Whether its calls may be, inside the horizon."""
+    return held.terms.is_american and held.is_physical and bool((path.dividends > 0).any())
+
+
+def in_calls(signs: Floats, scenarios: int) -> Iterator[slice]:
+    """The options to price in each call. Calls and puts share no trees, so they go apart."""
+    most = max(_CELLS_A_CALL // scenarios, 1)
+    for first, end in pairwise([0, *(np.flatnonzero(np.diff(signs)) + 1).tolist(), len(signs)]):
+        yield from (slice(start, min(start + most, end)) for start in range(first, end, most))
 
 
 def _exotic_values(

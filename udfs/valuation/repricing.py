@@ -2,12 +2,12 @@
 
 import hashlib
 import pickle
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import FloatRows, Floats, IntRows, Ints
 from tailhouse.udfs.copula.draws import Simulation, factor_normal
 from tailhouse.udfs.futures.surface_futures import at_every_point, surface_future_scenarios
 from tailhouse.udfs.scenarios.pivots import PivotShocks
@@ -15,8 +15,10 @@ from tailhouse.udfs.scenarios.volatility import SurfaceShocks, VolatilitySetting
 from tailhouse.udfs.valuation.bonds import simulated_bond_pnl
 from tailhouse.udfs.valuation.books import SHARES, Book, World
 from tailhouse.udfs.valuation.drawn import drawn_prices, drawn_ratios
+from tailhouse.udfs.valuation.expiries import Path, Shocks, Trees
 from tailhouse.udfs.valuation.keeping import Shelf, shelf
-from tailhouse.udfs.valuation.options import Path, Shocks, option_pnl
+from tailhouse.udfs.valuation.options import option_pnl
+from tailhouse.udfs.valuation.tails import picked_pnl, worth_picking
 
 _ONE_MONTH_AT_THE_MONEY = 1
 _MOVES = ("shares", "price_moves", "vol_moves")
@@ -26,30 +28,34 @@ _MOVES = ("shares", "price_moves", "vol_moves")
 class Repriced:
     """The profit of a unit of the underlying, the relative moves of its price and its one-month volatility (NaN where
     it has none), and each held contract's number with its profit per unit.
+
+    Holdings that were priced in their accounts' tails alone are in `picked` instead: their places, and a row for each.
     """
 
     shares: Floats
     price_moves: Floats
     vol_moves: Floats
     contracts: Iterator[tuple[int, Floats]]
+    picked: Iterable[tuple[Ints, FloatRows]] = ()
 
 
-def repriced(book: Book, world: World) -> Repriced:
-    """From the shelf, if an earlier pass left it there.
+def repriced(book: Book, world: World, tails: IntRows | None = None) -> Repriced:
+    """From the shelf, if an earlier pass left it there. `tails` has a row of scenarios for each account, if no others
+    are needed.
 
     A book that fits there is priced whole, so that later shards of accounts find their contracts too.
     """
     wanted = set(book.holdings.contract.tolist())
     if (kept := shelf()) is None:
-        return _reprice(book, world, wanted)
+        return _reprice(book, world, wanted, tails)
     key = _digest(book, world)
     if all((key, name) in kept for name in (*_MOVES, *wanted)):
         shares, price_moves, vol_moves = (kept[key, name] for name in _MOVES)
         contracts = ((contract, kept[key, contract]) for contract in _in_order(book) if contract in wanted)
         return Repriced(shares, price_moves, vol_moves, contracts)
     every = set(_in_order(book))
-    if not kept.has_room(8 * world.simulation.scenarios * (len(_MOVES) + len(every))):
-        return _reprice(book, world, wanted)
+    if tails is not None or not kept.has_room(8 * world.simulation.scenarios * (len(_MOVES) + len(every))):
+        return _reprice(book, world, wanted, tails)
     result = _reprice(book, world, every)
     for name in _MOVES:
         kept.put((key, name), getattr(result, name))
@@ -68,7 +74,7 @@ def _in_order(book: Book) -> Iterator[int]:
 def _digest(book: Book, world: World) -> bytes:
     """Of all that decides a contract's profit, which who holds it does not."""
     terms = [value for name, value in vars(book).items() if name not in ("holdings", "withdrawals")]
-    shared = (world.close_years, world.simulation, world.settings, world.curve_model)
+    shared = (world.close_years, world.simulation, world.settings, world.curve_model, world.shared_trees)
     return hashlib.sha256(pickle.dumps((terms, shared))).digest()
 
 
@@ -78,7 +84,7 @@ def _shelved(contracts: Iterator[tuple[int, Floats]], kept: Shelf, key: bytes) -
         yield contract, pnl
 
 
-def _reprice(book: Book, world: World, wanted: set[int]) -> Repriced:
+def _reprice(book: Book, world: World, wanted: set[int], tails: IntRows | None = None) -> Repriced:
     nothing = np.full(world.simulation.scenarios, np.nan)
     if book.bonds:
         return Repriced(nothing, nothing, nothing, _bond_pnl(book, world, wanted))
@@ -89,7 +95,15 @@ def _reprice(book: Book, world: World, wanted: set[int]) -> Repriced:
     elif shocks:
         vol_moves = shocks.one_month_vols() / shocks.atm_vol - 1
     price_moves = (path.at(2) - path.spot) / abs(path.spot) if path.spot else nothing
-    return Repriced(shares, price_moves, vol_moves, _share_and_option_pnl(book, shares, path, shocks, world, wanted))
+
+    path = replace(path, trees=Trees.SHARED if world.shared_trees else Trees.OWN)
+    if book.price_model:
+        path = path.with_cash(book.price_model.special_dividends)
+    picked: Iterable[tuple[Ints, FloatRows]] = ()
+    if tails is not None and shocks and len(few := worth_picking(book, path, tails)):
+        picked, wanted = picked_pnl(book, few, path, shocks, world.curve, tails), wanted - set(few.tolist())
+    contracts = _share_and_option_pnl(book, shares, path, shocks, world, wanted)
+    return Repriced(shares, price_moves, vol_moves, contracts, picked)
 
 
 def _scenarios(
@@ -123,8 +137,6 @@ def _share_and_option_pnl(
 ) -> Iterator[tuple[int, Floats]]:
     if SHARES in wanted:
         yield SHARES, shares
-    if book.price_model:
-        path = path.with_cash(book.price_model.special_dividends)
     for held in book.expiries:
         assert shocks, "an underlying with options has a volatility model"
         yield from option_pnl(held, path, shocks, world.curve, wanted)

@@ -14,7 +14,8 @@ from tailhouse.udfs.scenarios.rates import CurveModel
 from tailhouse.udfs.surface.clock import Clock
 from tailhouse.udfs.valuation.bonds import HeldBond, bond_pnl
 from tailhouse.udfs.valuation.books import SHARES, Holdings, batches, by_account
-from tailhouse.udfs.valuation.options import HeldExotic, HeldExpiry, Path, option_pnl
+from tailhouse.udfs.valuation.expiries import HeldExotic, HeldExpiry, Path, Trees
+from tailhouse.udfs.valuation.options import option_pnl
 
 
 @dataclass
@@ -127,7 +128,7 @@ def _path(held: HeldExpiry, spot: float, prices: Floats, elapsed: float) -> Path
     paid = float(held.terms.dividend_amounts[held.terms.dividend_years < elapsed - 1e-12].sum())
     later = np.maximum(prices - paid, 0.0) if paid else prices
     return Path(
-        spot, PriceScenarios(prices, prices, later, later), np.array([0, paid]), np.array([0, 0, elapsed]), True
+        spot, PriceScenarios(prices, prices, later, later), np.array([0, paid]), np.array([0, 0, elapsed]), Trees.NARROW
     )
 
 

@@ -29,6 +29,7 @@ select
         settings.skew_noise, settings.skew_moneyness_limit, settings.min_smile_share, settings.min_pivot_vol,
         settings.short_vol_days, settings.pivot_short_decay, settings.quiet_vol_falls
     ) as settings,
-    curve.model as curve_model
+    curve.model as curve_model,
+    settings.shared_trees
 from settings cross join {{ ref('horizon') }} as horizon cross join {{ ref('curve_model') }} as curve
 cross join indices cross join {{ ref('market_driver') }} as market
