@@ -1,16 +1,19 @@
 """Runs a backtest over a built database, and adds its tables to it."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import partial
 from importlib import resources
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailhouse import store
 from tailhouse.backtest import held_books, strategies
@@ -148,7 +151,7 @@ def _keep_marks(connection: duckdb.DuckDBPyConnection, parts: list[Results]) -> 
 
 
 def _history(database: Path, span: Span) -> Replay:
-    """A replay as of the span's end, with the tables `days`, `legs`, `given_events` and `book`."""
+    """A replay as of the span's end, with the tables `days`, `later_days`, `legs`, `given_events` and `book`."""
     history = Replay(database)
     end = max(span.last + timedelta(days=10), span.sized_on or span.last)
     start = min(span.first - _WARM_UP, span.sized_on or span.first)
@@ -163,6 +166,7 @@ def _history(database: Path, span: Span) -> Replay:
     history.connection.execute(
         "create table days as select date, -age as number from calendar where date >= ?", [start]
     )
+    history.connection.execute("create table later_days as select *, number - unnest([1, 2]) as earlier from days")
     stored = history.rows("select table_name from duckdb_tables() where schema_name = 'input'")
     # A run of an earlier release lacks these.
     for name in ("events", "strategies"):
@@ -220,15 +224,10 @@ def _batches(history: Replay, span: Span, cut: _Cut) -> list[Days]:
     alike: dict[tuple[bool, bool], list[date]] = {}
     for day, is_margined, needs_contracts in rows:
         alike.setdefault((is_margined, needs_contracts), []).append(day)
-    held = "select date, account, symbol, role, quantity from book where leg is null and date in (select unnest(?))"
+    held = history.query("select date, account, symbol, role, quantity from book where leg is null order by date")
+    legs = history.query(strategies.TO_OPEN)
     return [
-        Days(
-            dates,
-            history.query(held, [dates]),
-            are_margined,
-            need_contracts,
-            history.query(strategies.TO_OPEN, [dates]) if are_margined else None,
-        )
+        Days(dates, _on(dates, held), are_margined, need_contracts, _on(dates, legs) if are_margined else None)
         for (are_margined, need_contracts), days in alike.items()
         for dates in cut(days)
     ]
@@ -236,10 +235,15 @@ def _batches(history: Replay, span: Span, cut: _Cut) -> list[Days]:
 
 def _later_days(history: Replay, unvalued: list[str], cut: _Cut) -> list[Days]:
     """The days on which to value what was held a day or two before, and is no longer in the book."""
-    history.connection.execute(f"create table unvalued as {' union '.join(unvalued)}")
-    days = [day for (day,) in history.rows("select distinct date from unvalued order by date")]
-    held = "from unvalued where date in (select unnest(?))"
-    return [Days(dates, history.query(held, [dates]), False, True) for dates in cut(days)]
+    held = history.query(f"from ({' union '.join(unvalued)}) order by date")
+    return [Days(dates, _on(dates, held), False, True) for dates in cut(held["date"].unique().to_pylist())]
+
+
+def _on(days: list[date], rows: pa.Table) -> pa.Table:
+    """Both are in order of date. The result is a copy, since a slice would be pickled with all the rows."""
+    dates, key = rows["date"], methodcaller("as_py")
+    between = rows[bisect_left(dates, days[0], key=key) : bisect_right(dates, days[-1], key=key)]
+    return between.take(pc.indices_nonzero(pc.is_in(between["date"], pa.array(days)).combine_chunks()))
 
 
 def _cut(size: int, threads: int, days: list[date]) -> list[list[date]]:

@@ -31,14 +31,13 @@ select row_number() over (order by source_file, source_row) as leg, * from given
 TO_OPEN = """
 select book.date, book.number, book.quantity, book.price as close, legs.* exclude (quantity)
 from book inner join legs using (leg)
-where book.date in (select unnest(?))
 order by book.date, leg
 """
 # As a book. The profit of one day feeds only a baseline, so it is not worth a day that is not margined anyway.
 UNVALUED = """
 select distinct later.date, '' as account, book.symbol, 'position' as role, 1.0::double as quantity
 from book
-inner join days as later on later.number in (book.number + 1, book.number + 2)
+inner join later_days as later on book.number = later.earlier
 anti join marks on later.date = marks.date and book.symbol = marks.symbol
 where
     book.leg is not null and book.kind = 'option' and later.date <= book.expiry

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tailhouse.udfs.arrays import Ints
+from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.backtest import baselines, coverage, procyclicality
 
 MEASURES = ("var", "es", "total", "historical_var", "ewma_var")
+_BASELINES = {"historical_var": (2, baselines.historical_var), "ewma_var": (1, baselines.ewma_var)}
 _RISES = (2, 5, 30)
 _SUMMARY = pa.schema(
     {"account": pa.string(), "measure": pa.string(), "days": pa.int64(), "exceedances": pa.int64()}
@@ -20,52 +21,54 @@ _SUMMARY = pa.schema(
 
 
 def with_baselines(days: pd.DataFrame, realized: pd.DataFrame, confidence: float) -> pd.DataFrame:
-    days = days.assign(historical_var=np.nan, ewma_var=np.nan)
+    found = {name: np.full(len(days), np.nan) for name in _BASELINES}
+    numbers, places = days.number.to_numpy(), days.groupby("account").indices
     for account, past in realized.groupby("account"):
-        rows = days.account == account
-        numbers = range(past.number.min(), past.number.max() + 3)
-        for name, horizon, measure in [
-            ("historical_var", 2, baselines.historical_var),
-            ("ewma_var", 1, baselines.ewma_var),
-        ]:
-            pnl = past[past.horizon == horizon].set_index("number").pnl.reindex(numbers).to_numpy(float)
-            days.loc[rows, name] = days.number[rows].map(pd.Series(measure(pnl, confidence), numbers))
-    return days
+        first, rows = past.number.min(), places.get(account, [])
+        profits = np.full((2, past.number.max() + 3 - first), np.nan)
+        profits[past.horizon - 1, past.number - first] = past.pnl
+        for name, (horizon, measure) in _BASELINES.items():
+            series = pd.Series(measure(profits[horizon - 1], confidence))
+            found[name][rows] = series.reindex(numbers[rows] - first)
+    return days.assign(**found)
 
 
 def summarise(days: pd.DataFrame, confidence: float) -> pa.Table:
+    columns = {name: days[name].to_numpy(float) for name in ("number", "realized_pnl", *MEASURES)}
     rows = [
         {"account": account, "measure": measure, **_statistics(own, measure, 1 - confidence)}
-        for account, own in days.groupby("account")
+        for account, places in sorted(days.groupby("account").indices.items())
+        for own in [{name: values[places] for name, values in columns.items()}]
         for measure in MEASURES
     ]
     return pa.Table.from_pandas(pd.DataFrame(rows, columns=_SUMMARY.names), _SUMMARY).replace_schema_metadata()
 
 
-def _statistics(days: pd.DataFrame, measure: str, share: float) -> dict[str, Any]:
-    margined = days.dropna(subset=measure)
-    tested = margined.dropna(subset="realized_pnl")
-    exceeded = (-tested.realized_pnl > tested[measure]).to_numpy()
+def _statistics(days: dict[str, Floats], measure: str, share: float) -> dict[str, Any]:
+    numbers, losses = days["number"].astype(int), -days["realized_pnl"]
+    is_margined = ~np.isnan(days[measure])
+    tested = np.flatnonzero(is_margined & ~np.isnan(losses))
+    exceeded = losses > days[measure]
     row: dict[str, Any] = {"days": len(tested), "exceedances": int(exceeded.sum()), "traffic_light": None}
-    if len(margined):
-        numbers, margins = margined.number.to_numpy(), margined[measure].to_numpy()
+    if len(margins := days[measure][is_margined]):
         row["peak_to_trough"] = procyclicality.peak_to_trough(margins)
-        row |= {f"rise_{within}": procyclicality.largest_rise(numbers, margins, within) for within in _RISES}
+        for within in _RISES:
+            row[f"rise_{within}"] = procyclicality.largest_rise(numbers[is_margined], margins, within)
     if not len(tested):
         return row
-    apart = _without_overlap(tested.number.to_numpy())
-    row["rate"] = exceeded.mean()
+    apart = tested[_without_overlap(numbers[tested].tolist())]
+    row["rate"] = exceeded[tested].mean()
     if measure.endswith("var"):
         row["kupiec_p"] = coverage.kupiec(exceeded[apart], share)
         row["christoffersen_p"] = coverage.christoffersen(exceeded[apart])
         row["traffic_light"] = coverage.traffic_light(exceeded[apart], share)
     if measure == "es":
-        pnl, var, es = (tested[name].to_numpy()[apart] for name in ("realized_pnl", "var", "es"))
-        row["acerbi_szekely_z"], row["acerbi_szekely_p"] = coverage.acerbi_szekely(-pnl, var, es, share)
+        test = coverage.acerbi_szekely(losses[apart], days["var"][apart], days["es"][apart], share)
+        row["acerbi_szekely_z"], row["acerbi_szekely_p"] = test
     return row
 
 
-def _without_overlap(numbers: Ints) -> list[int]:
+def _without_overlap(numbers: list[int]) -> list[int]:
     """The places of the first day, and of each next one whose horizon starts no sooner than the last has ended."""
     places = [0]
     for place, number in enumerate(numbers):

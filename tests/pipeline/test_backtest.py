@@ -189,11 +189,20 @@ def test_days_far_apart_read_only_recent_history_and_value_options_only_where_ne
             market.add("implied_vols", date=day, symbol=symbol, tenor="1M", delta=0.5, vol=0.3)
     for symbol in ("COPIED", "PAYER", osi("PAYER", 90, "P", 100)):
         market.hold(symbol, symbol, 1000)
-    valued, run = [], DayRunner.run
-    monkeypatch.setattr(DayRunner, "run", lambda self, days: valued.extend(days.dates) or run(self, days))
+    valued, sizes = [], []
 
+    def run(runner, days, run=DayRunner.run):
+        valued.extend(days.dates)
+        parts = run(runner, days)
+        if days.are_margined:
+            sizes.extend(runner._lean.rows("select max(len(pnl)), max(age) from memory.account_pnl, memory.returns"))
+        return parts
+
+    monkeypatch.setattr(DayRunner, "run", run)
     found = backtest(market, tmp_path / "days", Span(days[0], days[-1], 12, constant_dollars=False), **settings)
     assert sorted(valued) == sorted([*days, DAYS[-25], DAYS[-13], DAYS[-1]])
+    # No list of profits is kept, and no returns from the start of the calendar, which has 370 days.
+    assert [(profits, age < 330) for profits, age in sizes] == [(0, True)]
     assert all(row["realized_pnl"] for (account, _), row in found.items() if account != "COPIED")
     # The backtest itself checks the middle day.
     for day in (days[0], days[-1]):

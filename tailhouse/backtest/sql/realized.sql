@@ -9,7 +9,8 @@ with spans as (
             book.role = 'collateral' and book.quantity > 0
             and book.symbol in (select symbol from tailhouse.stg_securities where haircut_pct is not null)
         ) as is_riskless
-    from book inner join days as later on later.number in (book.number + 1, book.number + 2)
+    from book
+    inner join later_days as later on book.number = later.earlier
 ),
 
 -- A return that an edit has dropped breaks a security's total-return index, and starts a new piece of it.
@@ -19,7 +20,7 @@ indexed as (
         steps.date,
         steps.close,
         sum(coalesce(returns.log_return, 0)) over so_far as log_index,
-        count(*) filter (returns.log_return is null) over so_far as piece
+        count(if(returns.log_return is null, 1, null)) over so_far as piece
     from price_steps as steps
     left join security_returns as returns on steps.symbol = returns.factor and steps.date = returns.date
     where steps.symbol in (select underlying from book)

@@ -3,7 +3,7 @@
 -- A profit that feeds only a baseline is not worth valuing options on a day that is not margined.
 select distinct later.date, '' as account, book.symbol, 'position' as role, 1.0::double as quantity
 from book
-inner join days as later on later.number in (book.number + 1, book.number + 2)
+inner join later_days as later on book.number = later.earlier
 anti join marks on later.date = marks.date and book.symbol = marks.symbol
 where
     book.leg is null and book.quantity <> 0 and later.date <= book.expiry
