@@ -1,12 +1,13 @@
 """The report of a margin run."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate, pairwise
 from pathlib import Path
 
 from tailhouse.report.heat_map import heat_map
 from tailhouse.report.loss_chart import loss_chart
 from tailhouse.report.page import templates, write_page
-from tailhouse.report.reading import Row, by_account, rows
+from tailhouse.report.reading import Row, by_account, choose_detailed, rows
 from tailhouse.report.since import add_trends, day_change
 from tailhouse.store.connections import connect
 
@@ -54,9 +55,12 @@ def prepare_margin_report() -> None:
 
 def write_margin_report(database: Path, out: Path) -> None:
     """Write one self-contained HTML page on the run in `database`, which is opened read-only."""
-    with connect(database) as connection:
+    with connect(database) as connection, ThreadPoolExecutor(1) as aside:
+        # These import the pricers, which can be done while the other queries run.
+        smiles = aside.map(_charted, rows(connection, "smiles", **_SMILES))
         accounts = rows(connection, "accounts", problems=_PROBLEMS_AN_ACCOUNT)
         detailed = [account for account in accounts if account["status"] == "ok"][:_DETAILED_ACCOUNTS]
+        choose_detailed(connection, len(detailed))
         tables = {name for (name,) in connection.sql("select table_name from information_schema.tables").fetchall()}
         absent = {query for query, table in _LATER_TABLES.items() if table not in tables}
         parts = {
@@ -86,7 +90,7 @@ def write_margin_report(database: Path, out: Path) -> None:
             members=rows(connection, "members"),
             position_files=rows(connection, "position_files", shown=_POSITION_FILES),
             run_warnings=rows(connection, "run_warnings"),
-            smiles=[_charted(smile) for smile in rows(connection, "smiles", **_SMILES)],
+            smiles=list(smiles),
             smile_limits=_SMILES,
         )
 

@@ -3,7 +3,7 @@ with ranked as (
     select
         *,
         row_number() over (partition by account order by abs(contribution) desc, symbol, role) <= $shown as is_shown
-    from es_contributions
+    from es_contributions semi join detailed using (account)
 )
 
 select

@@ -1,5 +1,7 @@
 -- One row per account and fallback that it relies on, or check that warns of something it holds.
-with positions as (select * from valued_positions where quantity <> 0 and problem is null),
+with positions as (
+    select * from valued_positions semi join detailed using (account) where quantity <> 0 and problem is null
+),
 
 holdings as (
     select positions.account, models.*, bool_or(positions.kind = 'option') as has_options
@@ -19,7 +21,7 @@ subjects as (
     union all
     select account, factor from holdings
     union all
-    select account, sub_portfolio from liquidation_costs
+    select account, sub_portfolio from liquidation_costs semi join detailed using (account)
 ),
 
 used as (

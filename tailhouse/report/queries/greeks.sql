@@ -1,6 +1,10 @@
 -- Per account, Greeks in dollars for the underlyings with the most vega and those that matter most to `es`, then one
 -- row for all the others.
-with shares as (select account, underlying, sum(contribution) as contribution from es_contributions group by all),
+with shares as (
+    select account, underlying, sum(contribution) as contribution
+    from es_contributions semi join detailed using (account)
+    group by all
+),
 
 greeks as (
     select
@@ -11,7 +15,7 @@ greeks as (
         sum(positions.vega) as vega,
         sum(positions.theta) as theta,
         sum(positions.dv01) as dv01
-    from position_values as positions
+    from position_values as positions semi join detailed using (account)
     left join priced_underlyings as underlyings on positions.underlying = underlyings.symbol
     where positions.price_source <> 'cash'
     group by all

@@ -5,7 +5,7 @@ with ranked as (
         row_number() over (
             partition by account order by greatest(vega_cost, minimum_cost) + delta_cost desc, sub_portfolio
         ) as rank
-    from liquidation_costs
+    from liquidation_costs semi join detailed using (account)
 )
 
 select

@@ -1,2 +1,2 @@
 -- Per account, its requirement under the portfolio margin rule.
-select * from portfolio_margin
+select * from portfolio_margin semi join detailed using (account)

@@ -2,7 +2,7 @@
 -- `risk_slides` has millions of rows for a desk.
 with slides as (
     select account, underlying, slide, if(list_count(slide) = len(slide), list_min(slide), '-infinity') as worst
-    from account_shocks
+    from account_shocks semi join detailed using (account)
     where len(slide) > 0 and underlying in (select symbol from priced_underlyings)
 ),
 

@@ -9,7 +9,7 @@ select
     min_by(
         {'underlying': underlying, 'pnl': pnl, 'price_move': price_move, 'vol_move': vol_move}, pnl, $drivers
     ) as drivers
-from worst_scenarios
+from worst_scenarios semi join detailed using (account)
 where rank <= $shown
 group by all
 order by account, rank

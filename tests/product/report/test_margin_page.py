@@ -7,6 +7,7 @@ import pytest
 
 from support.pages import cells, dollars, extent, figure, fits, sections
 from tailhouse.report.margin import write_margin_report
+from tailhouse.report.reading import choose_detailed
 from tailhouse.report.reading import rows as report_rows
 from tailhouse.store.connections import connect
 
@@ -67,6 +68,7 @@ def test_each_account_shows_its_charges_and_marks_its_tail(demo_report, visit):
 
 def test_histogram_counts_every_scenario_and_its_tail_is_the_worst_hundred(demo_report):
     with connect(demo_report[0]) as connection:
+        choose_detailed(connection, 100)
         histograms = report_rows(connection, "losses", bins=48)
     assert len(histograms) == len(query(demo_report[0], "from margin"))
     for histogram in histograms:
