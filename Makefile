@@ -24,6 +24,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/small_book.py
 	$(BIN)/python benchmarks/desk.py
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/scaling.py broker
 	$(BIN)/python benchmarks/scaling.py clearing-house
 
 install: $(READY)

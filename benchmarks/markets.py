@@ -45,6 +45,7 @@ class Size:
 
 
 DESK = Size(500, (31, 94, 185, 367), 5, 200_000, 200)
+BROKER = Size(500, (31, 94, 185, 367), 5, 400_000, 20_000)
 CLEARING_HOUSE = Size(4000, (31, 66, 94, 185, 367), 25, 2_000_000, 500, pivot_days=521)
 
 
@@ -156,4 +157,4 @@ def _positions(random: np.random.Generator, symbols: list[str], size: Size) -> p
 
 
 if __name__ == "__main__":
-    write_market(Path(sys.argv[2]), {"desk": DESK, "clearing-house": CLEARING_HOUSE}[sys.argv[1]])
+    write_market(Path(sys.argv[2]), {"desk": DESK, "broker": BROKER, "clearing-house": CLEARING_HOUSE}[sys.argv[1]])

@@ -10,7 +10,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import psutil
@@ -66,23 +66,31 @@ def measure_run(warehouse: Path, *arguments: object, **options: object) -> RunCo
     folder = store.find_run(warehouse, None).parent
     nodes = json.loads((folder / "manifest.json").read_text())["nodes"]
     results = json.loads((folder / TIMINGS).read_text())["results"]
-    moments = [
-        datetime.fromisoformat(step[end]).timestamp()
-        for result in results
-        for step in result["timing"]
-        for end in ("started_at", "completed_at")
-    ]
-    stages, kernels = Counter({"reading, and starting dbt": min(moments) - cost.start}), Counter[str]()
-    for result in results:
-        node = nodes.get(result["unique_id"], {"tags": [], "resource_type": "test"})
+    spans = {result["unique_id"]: _span(result) for result in results}
+    first, last = min(start for start, _ in spans.values()), max(end for _, end in spans.values())
+    stages, kernels = Counter({"reading, and starting dbt": first - cost.start}), Counter[str]()
+    for name, seconds in _shares(spans).items():
+        node = nodes.get(name, {"tags": [], "resource_type": "test"})
         if "kernels" in node["tags"]:
-            kernels[node["name"]] = result["execution_time"]
-        stage = node["fqn"][1] if node["resource_type"] == "model" else "seeds and tests"
-        stages[stage] += result["execution_time"]
-    # A small input's models overlap, and then add up to more than the time that passed.
-    stages["dbt, between models"] = max(max(moments) - cost.start - stages.total(), 0)
-    stages["report, and publishing"] = cost.start + cost.wall - max(moments)
+            kernels[node["name"]] = seconds
+        stages[node["fqn"][1] if node["resource_type"] == "model" else "seeds and tests"] += seconds
+    stages["dbt, between models"] = last - cost.start - stages.total()
+    stages["report, history and publishing"] = cost.start + cost.wall - last
     return RunCost(**vars(cost), stages=stages, kernels=kernels)
+
+
+def _span(result: dict) -> tuple[float, float]:
+    moments = [step[end] for step in result["timing"] for end in ("started_at", "completed_at")]
+    return datetime.fromisoformat(min(moments)).timestamp(), datetime.fromisoformat(max(moments)).timestamp()
+
+
+def _shares(spans: dict[str, tuple[float, float]]) -> Counter[str]:
+    """The seconds of each. Those that run at once share the time."""
+    shares = Counter[str]()
+    for start, end in pairwise(sorted(moment for span in spans.values() for moment in span)):
+        running = [name for name, span in spans.items() if span[0] <= start < span[1]]
+        shares.update({name: (end - start) / len(running) for name in running})
+    return shares
 
 
 def profile(**runs: RunCost) -> str:

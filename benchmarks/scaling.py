@@ -1,6 +1,7 @@
 """How a run's cost grows.
 
 python benchmarks/scaling.py                  # ten times the positions, the accounts or the scenarios
+python benchmarks/scaling.py broker           # 2,000 and 20,000 accounts, of 20 positions on average
 python benchmarks/scaling.py clearing-house   # 40,000 risk factors and a million contracts, beside the desk
 """
 
@@ -9,7 +10,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from markets import CLEARING_HOUSE, DESK, Size, write_market
+from markets import BROKER, CLEARING_HOUSE, DESK, Size, write_market
 from measure import HEADER, RunCost, measure, measure_run, profile
 
 # A fifth of the desk's stocks, with few enough positions that ten times as many still differ.
@@ -33,6 +34,12 @@ def tenfold() -> None:
         print(run.row(name), f"{run.wall / base.wall:.1f} | {run.kernels.total() / base.kernels.total():.1f} |")
 
 
+def broker() -> None:
+    few, many = cost(replace(BROKER, positions=BROKER.positions // 10, accounts=BROKER.accounts // 10)), cost(BROKER)
+    print(HEADER, few.row("A tenth of the accounts"), many.row(f"{BROKER.accounts:,} accounts"), "", sep="\n")
+    print(profile(broker=many, a_tenth=few))
+
+
 def clearing_house() -> None:
     desk, house = cost(DESK), cost(CLEARING_HOUSE)
     print(HEADER, desk.row("Desk"), house.row("Clearing house"), "", sep="\n")
@@ -46,4 +53,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as warehouse:
         # The first run after installing also compiles.
         measure("tailhouse", "demo", "--warehouse", warehouse)
-    {"tenfold": tenfold, "clearing-house": clearing_house}[sys.argv[1] if sys.argv[1:] else "tenfold"]()
+    {"tenfold": tenfold, "broker": broker, "clearing-house": clearing_house}[[*sys.argv, "tenfold"][1]]()

@@ -46,16 +46,11 @@
     {% if is_alone %}set variable threads = current_setting('threads'); set threads = 1;{% endif %}
     {% if existing %}drop {{ existing.type }} {{ existing }};{% endif %}
     {% if config.get('contract').enforced %}{{ get_assert_columns_equivalent(compiled_code) }}{% endif %}
-    {% set later_shards = later_shards() %}
-    {% if later_shards %}set variable shard = 0;{% endif %}
-    create {{ relation.type }} {{ relation }} as {{ declared_columns() }} ({{ compiled_code }}
-    );
-    {% for shard in later_shards %}
-        set variable shard = {{ shard }};
-        insert into {{ relation }} ({{ compiled_code }}
+    {% set create %}
+        create {{ relation.type }} {{ relation }} as {{ declared_columns() }} ({{ compiled_code }}
         );
-    {% endfor %}
-    {% if later_shards %}reset variable shard;{% endif %}
+    {% endset %}
+    {{ by_shard(relation, create) if model.config.meta.in_shards else create }}
     {% if model.columns %}{{ comments(relation) }}{% endif %}
     {% if is_alone %}set threads = getvariable('threads');{% endif %}
     {% for hook in post_hooks %}{{ render(hook.sql) }};{% endfor %}

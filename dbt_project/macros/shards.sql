@@ -4,9 +4,21 @@
 #}
 {% macro is_in_shard() %}shard = coalesce(getvariable('shard'), shard){% endmacro %}
 
-{% macro later_shards() %}
-    {% if not model.config.meta.in_shards %}{{ return([]) }}{% endif %}
-    {% set accounts = this.incorporate(path={'schema': 'valuation', 'identifier': 'held_accounts'}) %}
-    {% set found = run_query('select distinct shard from ' ~ accounts ~ ' where shard > 0 order by shard') %}
-    {{ return(found.columns[0].values() | list) }}
+{#
+    Each shard is written to the file once it is done, or it would spill first. Left to itself, a checkpoint would merge
+    it with the shards before, and so write those again.
+#}
+{% macro by_shard(relation, create) %}
+    {% set accounts = relation.incorporate(path={'schema': 'valuation', 'identifier': 'held_accounts'}) %}
+    {% set last = run_query('select coalesce(max(shard), 0) from ' ~ accounts).columns[0][0] | int %}
+    set variable shard = 0;
+    {{ create }}
+    {% for shard in range(1, last + 1) %}
+        set max_vacuum_tasks = 0;
+        force checkpoint {{ relation.database }};
+        set variable shard = {{ shard }};
+        insert into {{ relation }} ({{ compiled_code }}
+        );
+    {% endfor %}
+    reset variable shard;
 {% endmacro %}

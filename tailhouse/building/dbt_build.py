@@ -71,7 +71,10 @@ class Build:
             wanted = graph.downstream(f"input_{name}" for name in changed) if changed else set(graph)
             steps = plan.prepare(connection, wanted & graph.upstream([up_to] if up_to else graph), tests=not up_to)
             memory, threads, models = resources(connection)
-        awaited = waits(steps, graph, models == 1, behind_gate=not changed)
+        # Where DuckDB has several threads, only the SQL on positions is too small to keep them busy.
+        on_positions = graph.downstream(["input_positions"])
+        alone = {step.name for step in steps if threads > 1 and (step.has_kernels or step.name not in on_positions)}
+        awaited = waits(steps, graph, alone, behind_gate=not changed)
         order = Order(str(self._folder), self._data_docs, self._scheduler, awaited, memory, threads, models)
         (self._folder / MANIFEST).write_bytes(plan.manifest)
         (self._folder / TARGET / FOR_DBT).write_bytes(plan.for_dbt)

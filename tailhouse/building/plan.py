@@ -6,12 +6,11 @@ import hashlib
 import json
 import pickle
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib import metadata
-from itertools import pairwise
 from pathlib import Path
 from subprocess import Popen
 from typing import TYPE_CHECKING
@@ -36,6 +35,7 @@ class Step:
     stage: str
     tested: list[str]
     is_gated: bool
+    has_kernels: bool
     stand_in: str | None
 
 
@@ -66,16 +66,19 @@ class Plan:
         return [step for step in self.steps if step.name in due or (tests and due.intersection(step.tested))]
 
 
-def waits(steps: list[Step], graph: Graph, in_turn: bool, behind_gate: bool) -> dict[str, list[str]]:
-    """What each step waits for: its parents, and `in_turn` the step before it. `behind_gate`, a gated step also
-    waits for the gate's test.
+def waits(steps: list[Step], graph: Graph, alone: Container[str], behind_gate: bool) -> dict[str, list[str]]:
+    """What each step waits for: its parents, and `behind_gate` the gate's test if it is gated. A step that runs `alone`
+    waits for all before it, and all after it wait for it.
     """
     due = {step.name for step in steps}
     gate = [step.name for step in steps if GATE in step.tested and behind_gate]
-    awaited = {}
-    for before, step in pairwise([steps[0], *steps]):
-        others = [*step.tested] or [*graph[step.name].parents]
-        others += [before.name] * (in_turn and before is not step) + gate * step.is_gated
+    awaited, last_alone, since = {}, list[str](), list[str]()
+    for step in steps:
+        others = [*(step.tested or graph[step.name].parents), *gate * step.is_gated, *last_alone]
+        if step.name in alone:
+            others, last_alone, since = others + since, [step.name], []
+        else:
+            since.append(step.name)
         awaited[step.name] = [name for name in others if name in due]
     return awaited
 

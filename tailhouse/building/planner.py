@@ -68,7 +68,7 @@ def main(_: Orders) -> bool:
     for node, stage in _in_order(manifest, graph):
         tested = list(map(name_of, node.depends_on.nodes)) if node.resource_type == "test" else []
         is_gated = node.resource_type == "model" and GATE in map(name_of, node.depends_on.nodes)
-        steps.append(Step(node.name, stage, tested, is_gated, stand_ins.get(node.name)))
+        steps.append(Step(node.name, stage, tested, is_gated, "kernels" in node.tags, stand_ins.get(node.name)))
         _precompile(for_dbt.nodes[node.unique_id], node)
     _drop_unused_macros(for_dbt)
     Path(PLAN).write_bytes(

@@ -12,6 +12,8 @@ from tailhouse.udfs.parallel import thread_count
 
 # Set on the benchmarks' markets, which then spill little.
 _BASE, _A_THREAD, _AN_INPUT_ROW, _AN_ACCOUNT_SCENARIO = 200e6, 100e6, 70, 50
+# Accounts are simulated in shards, and the lists of those that are done can wait on the disk.
+_MOST_PROFITS = 10e6
 # Below this many bytes of data a model's time goes on planning, which has one thread. Python's lock leaves work for
 # only a few at once.
 _SMALL, _MOST_MODELS = 40e6, 3
@@ -32,6 +34,6 @@ def resources(connection: duckdb.DuckDBPyConnection) -> Resources:
             (select sum(estimated_size) from duckdb_tables() where schema_name = 'input'),
             (select scenarios from input.settings) * (select count(distinct account) from input.positions)
     """).fetchall()
-    data, cores = _AN_INPUT_ROW * rows + _AN_ACCOUNT_SCENARIO * profits, thread_count()
+    data, cores = _AN_INPUT_ROW * rows + _AN_ACCOUNT_SCENARIO * min(profits, _MOST_PROFITS), thread_count()
     memory = int(_BASE + _A_THREAD * cores + data)
-    return Resources(memory, 1, min(cores, _MOST_MODELS)) if data < _SMALL else Resources(memory, cores, 1)
+    return Resources(memory, 1 if data < _SMALL else cores, min(cores, _MOST_MODELS))

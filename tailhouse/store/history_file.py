@@ -21,6 +21,7 @@ from tailhouse.messages import warn
 from tailhouse.store import disk
 from tailhouse.store.connections import is_held_elsewhere, quoted
 from tailhouse.store.locks import Lock, try_lock
+from tailhouse.udfs.parallel import thread_count
 
 if TYPE_CHECKING:
     import duckdb
@@ -102,8 +103,8 @@ def _revise_once(warehouse: Path, change: Callable[[duckdb.DuckDBPyConnection], 
             connection.execute(f"attach {_literal(draft / HISTORY)} as draft {'' if current else f'({_STORAGE})'}")
             connection.execute("use draft; begin")
             answer = change(connection)
-            # Closing would do this too, but would not tell of a failure.
-            connection.execute("commit; checkpoint draft")
+            # Closing would do this too, but would not tell of a failure. Compressing is worth every thread.
+            connection.execute(f"set threads = {thread_count()}; commit; checkpoint draft")
         disk.flush(draft / HISTORY, draft)
         _check_unchanged(warehouse, before)
         _switch(warehouse, draft, name)

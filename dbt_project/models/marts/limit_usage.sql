@@ -40,6 +40,7 @@ greeks as (
         {{ fixed_sum('positions.theta') }} as theta,
         {{ fixed_sum('positions.dv01') }} as dv01
     from positions left join underlyings on positions.underlying = underlyings.symbol
+    where positions.account in (select covered.account from covered)
     group by positions.account
 ),
 
