@@ -6,6 +6,7 @@ import os
 import pickle
 import subprocess
 import sys
+from copy import deepcopy
 from typing import Any
 
 # Great Expectations imports it for checks that we do not use, and it is a quarter of the wait.
@@ -48,6 +49,15 @@ def _defer(name: str) -> None:
         setattr(sys.modules[package], attribute, module)
 
 
+def _copy_field(field: Any, memo: dict[int, Any]) -> Any:
+    """What `deepcopy` gives for one of pydantic's fields, in a quarter of the time."""
+    copy = memo[id(field)] = object.__new__(type(field))
+    for name in field.__slots__:
+        value = getattr(field, name)
+        setattr(copy, name, value if value is None or type(value) in (bool, int, str) else deepcopy(value, memo))
+    return copy
+
+
 def _answer() -> None:
     gc.disable()
     # The gate comes midway through the build, so at first dbt and the reader have more need of the cores.
@@ -55,6 +65,10 @@ def _answer() -> None:
         os.nice(5)
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     _defer(_SELDOM_USED)
+    from pydantic.v1.fields import FieldInfo, ModelField
+
+    # Each of Great Expectations' hundreds of classes copies all the fields that it inherits.
+    FieldInfo.__deepcopy__ = ModelField.__deepcopy__ = _copy_field  # type: ignore[attr-defined]
     from tailhouse.expectations import gate
 
     gc.freeze()
