@@ -8,7 +8,8 @@ from tailhouse.udfs.arrays import Floats
 def anderson_darling(log_below: Floats, log_above: Floats) -> Floats:
     """A^2 of a sorted sample, from the log of the chance of lying below and above each point. Each row is one law."""
     count = log_below.shape[-1]
-    statistics: Floats = -count - np.mean((2 * np.arange(count) + 1) * (log_below + log_above[..., ::-1]), axis=-1)
+    weights = np.arange(1.0, 2 * count, 2) / count
+    statistics: Floats = -count - log_below @ weights - log_above @ (2 - weights)
     return statistics
 
 
