@@ -6,10 +6,10 @@
     with parsed as (
         select
             symbol,
-            symbol[:-16] as root,
-            try_cast('20' || symbol[-15:-14] || '-' || symbol[-13:-12] || '-' || symbol[-11:-10] as date) as expiry,
-            symbol[-9] as option_type,
-            try_cast(symbol[-8:] as double) / 1000 as strike
+            left(symbol, -15) as root,
+            cast(try_strptime('20' || substr(symbol, -15, 6), '%Y%m%d') as date) as expiry,
+            substr(symbol, -9, 1) as option_type,
+            try_cast(right(symbol, 8) as double) / 1000 as strike
         from {{ symbols }}
         where regexp_full_match(symbol, '[A-Z][A-Z0-9]*[0-9]{6}[CP][0-9]{8}')
             and symbol not in (select symbol from {{ ref('stg_contracts') }})
