@@ -131,22 +131,25 @@ def _roll_back(
         american[j] = max(scale * prices[j] - sign * strike, 0.0)
     reach = _REACH / 2 + math.log(prices[1] / prices[0]) * math.sqrt(steps) / 4
     european = _mean_payoffs(american, width, steps, chance, reach * math.sqrt(steps) + 2)
-    # A call's exercise for a dividend within two steps is valued apart, at its exact time.
-    ahead, up = 2 * interval if sign > 0 else 0.0, 1 / down
-    dividends, offset = len(expiry.dividend_years), -sign * strike
+    offsets, up, next_choice = _exercise_cash(sign, strike, expiry, steps), 1 / down, steps - 1
     for step in range(steps - 1, -1, -1):
         time, scale, spread = step * interval, scale * up, reach * math.sqrt(step) + 2
         first, last = max(int(step * chance - spread), 0), width + min(int(step * chance + spread), step)
-        if dividends:
-            offset = sign * (escrow(expiry, time + ahead) * math.exp(-expiry.rate * ahead) - strike)
+        offset = offsets[step]
         # Unsigned, so that no index is tested for wrapping around.
         for j in range(np.uint64(first), np.uint64(last + (first - last) % _BLOCK)):
             waiting = weight_down * american[j] + weight_up * american[j + np.uint64(1)]
             exercised = scale * prices[j] + offset
             american[j] = exercised if exercised > waiting else waiting
-        for i in range(dividends - 1, -1, -1):
+        if step > next_choice:
+            continue
+        next_choice = -1
+        for i in range(len(expiry.dividend_years) - 1, -1, -1):
             due = expiry.dividend_years[i]
-            if step == min(max(int(due / interval) - 1, 0), steps - 1):
+            choice = min(max(int(due / interval) - 1, 0), steps - 1)
+            if choice < step:
+                next_choice = max(next_choice, choice)
+            elif choice == step:
                 # A call is exercised just before the dividend goes, and a put just after.
                 owed = escrow(expiry, due if sign > 0 else due + 1e-12)
                 wait = max(due - time, 0.0)
@@ -156,6 +159,25 @@ def _roll_back(
     for j in range(width):
         american[j] -= math.exp(-expiry.rate * expiry.years) * european[j]
     return american[:width]
+
+
+@kernel
+def _exercise_cash(sign: float, strike: float, expiry: Expiry, steps: int) -> Floats:
+    """What exercise pays at each step besides the escrowed price: the dividends to come, less the strike.
+
+    A call's exercise for a dividend within two steps is valued apart, at its exact time.
+    """
+    cash, interval = np.full(steps, -sign * strike), expiry.years / steps
+    ahead = 2 * interval if sign > 0 else 0.0
+    for i, due in enumerate(expiry.dividend_years):
+        value, growth = (
+            sign * expiry.dividend_amounts[i] * math.exp(-expiry.rate * due),
+            math.exp(expiry.rate * interval),
+        )
+        for step in range(steps):
+            cash[step] += value if due >= step * interval + ahead else 0.0
+            value *= growth
+    return cash
 
 
 @kernel
@@ -185,10 +207,13 @@ def _add_choice(values: Floats, prices: Floats, shares: float, cash: float, root
     gain = np.empty(count)
     for j in range(count):
         gain[j] = shares * prices[j] + cash - values[j]
+    # Nodes lie two deviations of one step apart.
+    spreads = np.empty(count)
+    for j in range(1, count - 1):
+        spreads[j] = (gain[j + 1] - gain[j - 1]) / 4
+    spreads[0], spreads[-1] = (gain[1] - gain[0]) / 2, (gain[-1] - gain[-2]) / 2
     for j in range(count):
-        below, above = max(j - 1, 0), min(j + 1, count - 1)
-        # Nodes lie two deviations of one step apart.
-        spread = abs(gain[above] - gain[below]) / (above - below) / 2 * root_steps + 1e-300
+        spread = abs(spreads[j]) * root_steps + 1e-300
         values[j] += gain[j] * normal_cdf(gain[j] / spread) + spread * normal_pdf(gain[j] / spread)
 
 

@@ -6,11 +6,9 @@ import numpy as np
 
 from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.compiling.decorators import kernel
-from tailhouse.udfs.pricing.expiry import Expiry, escrow
-from tailhouse.udfs.pricing.lattice import may_exercise_early, premiums
+from tailhouse.udfs.pricing.expiry import Expiry
+from tailhouse.udfs.pricing.lattice import exercise_limit, is_within_reach, may_exercise_early, premiums
 
-# So many standard deviations out of the money, an option has no premium worth a tree.
-_FAR = 4.0
 # Steps, and more for each standard deviation to expiry, which keeps the error near a cent per $100.
 _LEAST_STEPS, _STEPS_A_DEVIATION, _MOST_STEPS = 35, 175, 801
 
@@ -23,20 +21,19 @@ def point_premiums(
     whose nodes are set by the strike, so that a point's premium hardly depends on the others.
     """
     result, logs, places = np.zeros(len(prices)), np.empty(len(prices)), np.empty(len(prices), np.int64)
-    count, held_back, root = 0, escrow(expiry, 0.0), math.sqrt(expiry.years)
+    count, root, moved, limit = 0, math.sqrt(expiry.years), expiry, 0.0
     for n in range(len(prices)):
-        best = max(sign * (prices[n] + held_back), sign * prices[n], sign * prices[n] * growths[n])
-        if sign * math.log(abs(best) / strike) > -_FAR * vols[n] * root:
-            logs[count], places[count] = math.log(prices[n]), n
-            count += 1
+        if n == 0 or discounts[n] != discounts[n - 1]:
+            moved = _at_rates(expiry, growths[n], discounts[n])
+            limit = exercise_limit(sign, strike, moved)
+        logs[count], places[count] = math.log(prices[n]), n
+        count += may_exercise_early(sign, moved) and is_within_reach(sign, logs[count], limit, vols[n] * root)
         is_last = n + 1 == len(prices) or vols[n + 1] != vols[n] or discounts[n + 1] != discounts[n]
         if is_last and count:
-            moved = _at_rates(expiry, growths[n], discounts[n])
-            if may_exercise_early(sign, moved):
-                steps = int(min(_LEAST_STEPS + _STEPS_A_DEVIATION * vols[n] * root, _MOST_STEPS)) | 1
-                found = premiums(sign, strike, vols[n], moved, steps, strike, logs[:count].copy())
-                for i in range(count):
-                    result[places[i]] = found[i]
+            steps = int(min(_LEAST_STEPS + _STEPS_A_DEVIATION * vols[n] * root, _MOST_STEPS)) | 1
+            found = premiums(sign, strike, vols[n], moved, steps, strike, logs[:count])
+            for i in range(count):
+                result[places[i]] = found[i]
             count = 0
     return result
 

@@ -23,13 +23,18 @@ _BELOW = 0.42
 _OUT, _IN = 5.0, 10.0
 # But into the money it reaches at most this far in log price, and out of it twice that.
 _MOST_REACH = 1.0
-# Small dividends, over the strike, are interpolated between multiples of this. The error is at most a quarter of it.
-# Beyond so many multiples the strikes lie further apart than the nodes, and each takes grids of its own.
-_PAYOUT_STEP, _MOST_PAYOUT_STEPS = 2e-4, 50
+# Dividends, over the strike, are interpolated between multiples of this. The error is at most a quarter of it.
+_PAYOUT_STEP = 2e-4
+# With greater dividends than this share of the price, few strikes would lie between two such multiples.
+_MOST_PAYOUT = 0.005
 
 
 # Each grid by its sign, its dividends and its box.
 Grids = tuple[Any, ...]
+
+
+def is_worth_sharing(expiry: Expiry, spot: float) -> bool:
+    return not expiry.is_american or sum(expiry.dividend_amounts.tolist()) <= _MOST_PAYOUT * spot
 
 
 @kernel
@@ -54,7 +59,7 @@ def shared_premiums(
             key = (sign, payout, box)
             if key not in keys:
                 keys.append(key)
-                grids.append(_grid_of(box, sign, payout, expiry))
+                grids.append(_grid_of(box, sign, payout, expiry, atm_vol))
             left -= add_from_grid(shares[n:], part, grids[keys.index(key)], box, log_vols[n:], distances[n:])
     return shares
 
@@ -85,8 +90,6 @@ def _payout_nodes(expiry: Expiry, strike: float) -> tuple[float, float, float]:
     for amount in expiry.dividend_amounts:
         payout += amount / strike
     steps = payout / _PAYOUT_STEP if payout > 1e-12 else 0.0
-    if steps >= _MOST_PAYOUT_STEPS:
-        return payout, payout, 0.0
     return math.floor(steps) * _PAYOUT_STEP, (math.floor(steps) + 1) * _PAYOUT_STEP, steps - math.floor(steps)
 
 
@@ -115,7 +118,7 @@ def _vol_span(years: float) -> float:
 
 
 @kernel
-def _grid_of(box: Box, sign: float, payout: float, expiry: Expiry) -> FloatRows:
+def _grid_of(box: Box, sign: float, payout: float, expiry: Expiry, atm_vol: float) -> FloatRows:
     """For a strike of 1, and dividends that add up to `payout`."""
     count = len(expiry.dividend_amounts) if payout > 0 else 0
     amounts, total = expiry.dividend_amounts[:count].copy(), 0.0
@@ -124,5 +127,5 @@ def _grid_of(box: Box, sign: float, payout: float, expiry: Expiry) -> FloatRows:
     for i in range(count):
         amounts[i] *= payout / total
     scaled = Expiry(expiry.years, expiry.rate, expiry.borrow, True, expiry.dividend_years[:count], amounts)
-    steps = tree_steps(expiry.years, math.exp(box.low_vol + _BELOW * (box.high_vol - box.low_vol)))
+    steps = tree_steps(expiry.years, max(atm_vol, math.exp(box.low_vol) / 2))
     return premium_grid(sign, 1.0, scaled, steps, 1.0, box)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import FloatRows, Floats
 from tailhouse.udfs.compiling.decorators import kernel
 from tailhouse.udfs.elementary import log
 from tailhouse.udfs.pricing.black import black, payoff
@@ -39,14 +39,6 @@ def prices(
     """
     rates = rates or RateMove(expiry, np.zeros(len(spots)))
     return values_at(option.sign, option.strike, option.vol, expiry, spot, spots, vols, rates.growth, rates.discount)
-
-
-def sparse_prices(
-    option: Option, expiry: Expiry, spot: float, spots: Floats, vols: Floats, rates: RateMove | None = None
-) -> Floats:
-    """The same at a few points that lie far apart, where the premium is taken at each point's own rates."""
-    rates = rates or RateMove(expiry, np.zeros(len(spots)))
-    return _sparse_values(option.sign, option.strike, expiry, spots, vols, rates.growth, rates.discount)
 
 
 def price(option: Option, expiry: Expiry, spot: float) -> float:
@@ -108,6 +100,19 @@ def values_at(
     for n in range(len(spots)):
         values[n] = max(values[n] + extra[n], payoff(sign, spots[n], strike))
     return values
+
+
+@kernel
+def reprice_sparse(
+    rows: FloatRows, signs: Floats, strikes: Floats, expiry: Expiry, spots: Floats, growths: Floats, discounts: Floats
+) -> None:
+    """Each option's row holds its volatilities at a few points that lie far apart, and is overwritten with its prices.
+    The premium is taken at each point's own rates.
+    """
+    for option in range(len(rows)):
+        values = _sparse_values(signs[option], strikes[option], expiry, spots, rows[option], growths, discounts)
+        for n in range(len(values)):
+            rows[option, n] = values[n]
 
 
 @kernel

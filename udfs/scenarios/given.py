@@ -33,7 +33,8 @@ class GivenVols:
         """For an expiry that is `years` from today. An event that has passed by then has left its volatility."""
         if years not in self._steps:
             weight = self._weight(years - self.elapsed)
-            aged = Clock(events=self.clock.events).aged(np.ones(1), np.ones(1), years, atm_vol, self.elapsed)
+            clock = Clock(events=self.clock.events)
+            aged = clock.aged(np.ones(1), np.ones(1), years, atm_vol, self.elapsed) if self.elapsed else 1.0
             self._steps[years] = aged * (1 + weight * self.scale), weight * self.points
         ratios, points = self._steps[years]
         return _bounded(vols * ratios + points, vols)

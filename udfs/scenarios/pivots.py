@@ -6,13 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats, Ints
+from tailhouse.udfs.arrays import FloatRows, Floats, IntRows, Ints
+from tailhouse.udfs.compiling.decorators import kernel
 from tailhouse.udfs.copula.draws import Simulation, factor_normal, factor_normals
+from tailhouse.udfs.picking import picked
 from tailhouse.udfs.pricing.black import sensitivities
 from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR
 from tailhouse.udfs.scenarios.returns import Marginal, returns_and_variances
 from tailhouse.udfs.scenarios.volatility import MONTH, VolatilitySettings
 from tailhouse.udfs.surface.clock import Clock
+
+PIVOTS = 9
 
 
 @dataclass
@@ -36,8 +40,22 @@ class PivotShocks:
     def forward_vols(self, vols: Floats, pivot: int, start: float, end: float) -> Floats:
         return self.shocked(vols, self.ratios(pivot))
 
-    def shocked(self, vols: Floats | float, ratios: Floats, out: Floats | None = None) -> Floats:
-        return np.maximum(np.multiply(vols, ratios, out=out), self.settings.min_pivot_vol, out=out)
+    def shocked(self, vols: Floats | float, ratios: Floats) -> Floats:
+        return np.maximum(vols * ratios, self.settings.min_pivot_vol)
+
+    def chain_vols(self, vols: Floats, pivots: Ints, ratios: FloatRows, picks: IntRows) -> FloatRows:
+        """The same for many options, each by its pivot's row of `ratios`."""
+        return _shocked_rows(vols, pivots, ratios, picks, self.settings.min_pivot_vol)
+
+
+@kernel
+def _shocked_rows(vols: Floats, pivots: Ints, ratios: FloatRows, picks: IntRows, least: float) -> FloatRows:
+    rows = np.empty((len(vols), picks.shape[1] if len(picks) else ratios.shape[1]))
+    for option, vol in enumerate(vols):
+        own = picked(ratios[pivots[option] : pivots[option] + 1], picks, option)[0]
+        for n in range(len(own)):
+            rows[option, n] = least if vol * own[n] < least else vol * own[n]
+    return rows
 
 
 def nearest_pivot(years: float, log_moneyness: float, vol: float) -> int:

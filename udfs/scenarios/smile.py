@@ -30,14 +30,14 @@ class ShockedSmile:
 
     def __init__(self, smile: Smile, years: float, forward: float, forwards: Floats, shocks: SurfaceShocks) -> None:
         self.left = left = years - shocks.elapsed
-        self._settings, self._forward = shocks.settings, forward
-        self._deviation = smile.atm_vol * math.sqrt(years)
+        self._settings, self._forward, atm_vol = shocks.settings, forward, smile.atm_vol
+        self._deviation = atm_vol * math.sqrt(years)
         self._table = smile.at(_MONEYNESS * self._deviation)
         tenor = shocks.clock.between(shocks.elapsed, years)
         ratios = shocks.atm_ratio(left, tenor)
         of_events = ratios if left > MONTH else shocks.month_ratio
-        ratios = shocks.clock.aged(ratios, of_events, years, smile.atm_vol, shocks.elapsed)
-        self.atm_deviations = ratios * smile.atm_vol * math.sqrt(left)
+        ratios = shocks.clock.aged(ratios, of_events, years, atm_vol, shocks.elapsed)
+        self.atm_deviations = ratios * (atm_vol * math.sqrt(left))
         skews = shocks.skew * shocks.tenor_weight(left)
         self._series = np.array([np.log(forwards), 1 / self.atm_deviations, ratios, skews])
 

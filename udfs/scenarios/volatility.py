@@ -17,7 +17,7 @@ from tailhouse.udfs.copula.draws import Loading, Opening, Simulation
 from tailhouse.udfs.elementary import exp
 from tailhouse.udfs.marginals import skewed_t
 from tailhouse.udfs.pricing.expiry import BUSINESS_DAYS_A_YEAR, DAYS_A_YEAR
-from tailhouse.udfs.reductions import weighted_sum
+from tailhouse.udfs.reductions import weighted_sum, weighted_sums
 from tailhouse.udfs.surface.clock import Clock
 
 MONTH = 30 / DAYS_A_YEAR
@@ -199,7 +199,7 @@ class SurfaceShocks:
 
     def _mean_ratio(self, shares: Floats) -> Floats:
         """The root of the mean of xi' / xi over the pieces. Each piece's is worked out when it is first needed."""
-        needed = len(np.trim_zeros(shares, "b"))
+        needed = int(shares.nonzero()[0].max(initial=-1)) + 1
         if needed > self._known:
             weights, shocks = self._exponents
             _fill_exponentials(self._multipliers[self._known : needed], weights[self._known : needed], shocks)
@@ -226,7 +226,8 @@ class SurfaceShocks:
         mixing = np.sqrt((degrees - 2) / random.chisquare(degrees, self.simulation.scenarios))
         sizes = self.settings.term_residuals * math.sqrt(self._day_shares.sum() / BUSINESS_DAYS_A_YEAR)
         factors = sizes[:, None] * np.linalg.cholesky(_RESIDUAL_CORRELATION)
-        return np.array([weighted_sum(row, normals) * mixing for row in factors])
+        residuals: Floats = weighted_sums(factors, normals) * mixing
+        return residuals
 
 
 def _factor_normal(model: VolatilityModel, anchor: Floats, simulation: Simulation) -> Floats:

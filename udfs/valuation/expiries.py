@@ -8,6 +8,7 @@ import numpy as np
 from tailhouse.udfs.arrays import Columns, Floats, Ints
 from tailhouse.udfs.pricing.exotics import Exotic
 from tailhouse.udfs.pricing.expiry import Expiry
+from tailhouse.udfs.pricing.shared_trees import is_worth_sharing
 from tailhouse.udfs.pricing.vanilla import Option
 from tailhouse.udfs.scenarios.pivots import PivotShocks
 from tailhouse.udfs.scenarios.prices import PriceScenarios
@@ -63,6 +64,11 @@ class HeldExpiry:
         spots = self.spot / path.spot * path.at(2)
         lifted = np.maximum(spots, 1e-9 * self.spot)
         return lifted, lifted - spots
+
+    def trees(self, path: "Path") -> "Trees":
+        if path.trees is Trees.SHARED and not is_worth_sharing(self.terms, self.spot):
+            return Trees.OWN
+        return path.trees
 
 
 class Trees(Enum):

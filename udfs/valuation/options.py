@@ -27,7 +27,7 @@ def option_pnl(
 ) -> Iterator[tuple[int, Floats]]:
     """The number of each wanted contract, and its profit per unit of the underlying."""
     basis, every = held.spot / path.spot, held.options
-    places = np.flatnonzero([contract in wanted for contract in every.contract.tolist()])
+    places = np.array([n for n, contract in enumerate(every.contract.tolist()) if contract in wanted], int)
     exotics = [exotic for exotic in held.exotics if exotic.contract in wanted]
     chain = Chain(held, path, shocks, curve) if held.expiry_day < 0 and (len(places) or exotics) else None
 
@@ -47,13 +47,14 @@ def option_pnl(
 
 def may_be_exercised_for_dividends(held: HeldExpiry, path: Path) -> bool:
     """Whether its calls may be, inside the horizon."""
-    return held.terms.is_american and held.is_physical and bool((path.dividends > 0).any())
+    return held.terms.is_american and held.is_physical and max(path.dividends.tolist()) > 0
 
 
 def in_calls(signs: Floats, scenarios: int) -> Iterator[slice]:
     """The options to price in each call. Calls and puts share no trees, so they go apart."""
     most = max(_CELLS_A_CALL // scenarios, 1)
-    for first, end in pairwise([0, *(np.flatnonzero(np.diff(signs)) + 1).tolist(), len(signs)]):
+    changes = (signs[1:] != signs[:-1]).nonzero()[0] + 1
+    for first, end in pairwise([0, *changes.tolist(), len(signs)]):
         yield from (slice(start, min(start + most, end)) for start in range(first, end, most))
 
 

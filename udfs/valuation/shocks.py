@@ -6,14 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Columns, Floats, Ints
+from tailhouse.udfs.arrays import Columns, FloatRows, Floats, Ints
+from tailhouse.udfs.compiling.decorators import kernel
 from tailhouse.udfs.parallel import distribute
+from tailhouse.udfs.reductions import add_multiple
 from tailhouse.udfs.scenarios.given import GivenRates, GivenVols
 from tailhouse.udfs.scenarios.prices import PriceScenarios
 from tailhouse.udfs.scenarios.rates import CurveModel
 from tailhouse.udfs.surface.clock import Clock
 from tailhouse.udfs.valuation.bonds import HeldBond, bond_pnl
-from tailhouse.udfs.valuation.books import SHARES, Holdings, batches, by_account
+from tailhouse.udfs.valuation.books import SHARES, Holdings, batches
 from tailhouse.udfs.valuation.expiries import HeldExotic, HeldExpiry, Path, Trees
 from tailhouse.udfs.valuation.options import option_pnl
 
@@ -84,29 +86,39 @@ def _shock_batch(
 ) -> tuple[list[Shocked], Floats]:
     results, totals = [], np.zeros((accounts, layout.shared))
     for book in books:
-        changes = _contract_pnl(book, vol_decay, curve)
-        holders, pnl = by_account(book.holdings, changes.items(), len(book.points.price))
+        holdings, (contracts, changes) = book.holdings, _contract_pnl(book, vol_decay, curve)
+        holders, rows = np.unique(holdings.account, return_inverse=True)
+        pnl = np.zeros((len(holders), changes.shape[1]))
+        _add_holdings(pnl, rows, holdings.units, np.searchsorted(contracts, holdings.contract), changes)
         totals[holders] += pnl[:, : layout.shared]
-        itemised = [change[: layout.itemised] for change in changes.values()]
-        results.append(
-            Shocked(book.underlying, np.array(list(changes), int), itemised, holders, list(pnl[:, layout.shared :]))
-        )
+        itemised, own = changes[:, : layout.itemised].copy(), pnl[:, layout.shared :].copy()
+        results.append(Shocked(book.underlying, contracts, list(itemised), holders, list(own)))
     return results, totals
 
 
-def _contract_pnl(book: Moved, vol_decay: float, curve: CurveModel) -> dict[int, Floats]:
-    """Each held contract's profit per unit at every point. The pricers take one length of time at once."""
-    wanted, columns = set(book.holdings.contract.tolist()), np.array(list(vars(book.points).values()))
-    found: dict[int, Floats] = {}
+@kernel
+def _add_holdings(pnl: FloatRows, rows: Ints, units: Floats, places: Ints, changes: FloatRows) -> None:
+    for n in range(len(rows)):
+        add_multiple(pnl[rows[n]], units[n], changes[places[n]])
+
+
+def _contract_pnl(book: Moved, vol_decay: float, curve: CurveModel) -> tuple[Ints, FloatRows]:
+    """The held contracts, and the profit of a unit of each at every point.
+
+    The pricers take one length of time at once.
+    """
+    contracts, columns = np.unique(book.holdings.contract), np.array(list(vars(book.points).values()))
+    wanted, found = contracts.tolist(), np.zeros((len(contracts), columns.shape[1]))
     for elapsed in np.unique(np.append(book.points.elapsed, 0.0)).tolist():
         (chosen,) = np.nonzero((book.points.elapsed == elapsed) & columns.any(axis=0))
         # A last point moves nothing. Profit is measured from there, so that the error of a tree cancels.
         points = Points(*np.column_stack([columns[:, chosen], np.zeros(len(columns))]))
-        for contract, pnl in _reprice(book, points, elapsed, vol_decay, curve, wanted):
-            if contract in wanted:
-                row = found.setdefault(contract, np.zeros(columns.shape[1]))
-                row[chosen] = pnl[:-1] if elapsed else pnl[:-1] - pnl[-1]
-    return found
+        priced = dict(_reprice(book, points, elapsed, vol_decay, curve, set(wanted)))
+        # A holding that nothing priced must spoil its account, not count as riskless.
+        unpriced = np.full(len(chosen) + 1, np.nan)
+        pnl = np.array([priced.get(contract, unpriced) for contract in wanted]).reshape(-1, len(unpriced))
+        found[:, chosen] = pnl[:, :-1] if elapsed else pnl[:, :-1] - pnl[:, -1:]
+    return contracts, found
 
 
 def _reprice(

@@ -17,9 +17,11 @@ _COST_OF_PICKING = 3
 
 def worth_picking(book: Book, path: Path, tails: IntRows) -> Ints:
     """The numbers of the contracts that can be priced in some scenarios alone, and have few enough holders."""
-    if path.trees is not Trees.SHARED:
-        return np.empty(0, int)
-    plain = [held for held in book.expiries if held.expiry_day < 0 and not may_be_exercised_for_dividends(held, path)]
+    plain = [
+        held
+        for held in book.expiries
+        if held.expiry_day < 0 and held.trees(path) is Trees.SHARED and not may_be_exercised_for_dividends(held, path)
+    ]
     contracts, holders = np.unique(book.holdings.contract, return_counts=True)
     few = contracts[_COST_OF_PICKING * holders * tails.shape[1] < len(path.prices.close_2)]
     return np.intersect1d(few, np.concatenate([few[:0], *(held.options.contract for held in plain)]))
