@@ -9,7 +9,7 @@ from subprocess import Popen
 from typing import NamedTuple
 
 from tailhouse.building.children import PROJECT, STEP, TARGET, python_child, text_of
-from tailhouse.building.plan import Plan, Step, planning, waits
+from tailhouse.building.plan import GATE, Plan, Step, planning, waits
 from tailhouse.ingest.errors import BuildError, InputError
 from tailhouse.messages import warn
 from tailhouse.store.connections import connect
@@ -72,8 +72,8 @@ class Build:
             steps = plan.prepare(connection, wanted & graph.upstream([up_to] if up_to else graph), tests=not up_to)
             memory, threads, models = resources(connection)
         # Where DuckDB has several threads, only the SQL on positions is too small to keep them busy.
-        on_positions = graph.downstream(["input_positions"])
-        alone = {step.name for step in steps if threads > 1 and (step.has_kernels or step.name not in on_positions)}
+        market = set(graph) - graph.downstream(["input_positions"]) - {GATE}
+        alone = {step.name for step in steps if threads > 1 and (step.has_kernels or step.name in market)}
         awaited = waits(steps, graph, alone, behind_gate=not changed)
         order = Order(str(self._folder), self._data_docs, self._scheduler, awaited, memory, threads, models)
         (self._folder / MANIFEST).write_bytes(plan.manifest)

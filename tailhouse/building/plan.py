@@ -68,7 +68,7 @@ class Plan:
 
 def waits(steps: list[Step], graph: Graph, alone: Container[str], behind_gate: bool) -> dict[str, list[str]]:
     """What each step waits for: its parents, and `behind_gate` the gate's test if it is gated. A step that runs `alone`
-    waits for all before it, and all after it wait for it.
+    waits for all before it but the gate, which has a process of its own. All after it wait for it.
     """
     due = {step.name for step in steps}
     gate = [step.name for step in steps if GATE in step.tested and behind_gate]
@@ -77,7 +77,7 @@ def waits(steps: list[Step], graph: Graph, alone: Container[str], behind_gate: b
         others = [*(step.tested or graph[step.name].parents), *gate * step.is_gated, *last_alone]
         if step.name in alone:
             others, last_alone, since = others + since, [step.name], []
-        else:
+        elif GATE not in (step.name, *step.tested):
             since.append(step.name)
         awaited[step.name] = [name for name in others if name in due]
     return awaited
