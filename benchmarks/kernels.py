@@ -13,9 +13,10 @@ from skfolio.datasets import load_sp500_dataset
 
 from tailhouse.udfs.marginals import nrig
 from tailhouse.udfs.marginals.garch import fit_garch
+from tailhouse.udfs.picking import EVERY_SCENARIO
 from tailhouse.udfs.pricing.black import CALL, PUT, black
+from tailhouse.udfs.pricing.chains import Terms, market_series, reprice_chain
 from tailhouse.udfs.pricing.expiry import Expiry
-from tailhouse.udfs.pricing.vanilla import Option, prices
 
 SCENARIOS, RATE = 10_000, 0.05
 _random = np.random.default_rng(0)
@@ -86,7 +87,10 @@ def european() -> None:
 
 
 def american() -> None:
-    """Puts, since a call without dividends needs no tree. QuantLib prices a sample of the scenarios."""
+    """Puts, since a call without dividends needs no tree. Each is alone in its expiry, and so shares none.
+
+    QuantLib prices a sample of the scenarios.
+    """
     sample, today, basis = 250, ql.Date(2, 1, 2020), ql.Actual365Fixed()
     ql.Settings.instance().evaluationDate = today
     spot, vol = ql.SimpleQuote(100), ql.SimpleQuote(0.3)
@@ -112,7 +116,10 @@ def american() -> None:
 
     def with_tree(strike: float, days: int) -> np.ndarray:
         expiry = Expiry(days / 365, RATE, 0.0, True, np.empty(0), np.empty(0))
-        return prices(Option(PUT, strike, 0.3), expiry, 100.0, SPOTS, VOLS)
+        market = market_series(expiry, SPOTS, np.full(SCENARIOS, expiry.growth), np.full(SCENARIOS, expiry.discount))
+        terms, rows = Terms(*np.array([[PUT], [strike], [0.3]])), VOLS[None].copy()
+        reprice_chain(rows, terms, expiry, 100.0, 0.3, market, EVERY_SCENARIO)
+        return rows[0]
 
     for contract in contracts:
         assert np.allclose(with_tree(*contract)[:sample], with_quantlib(*contract), rtol=0, atol=0.01)

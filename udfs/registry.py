@@ -45,10 +45,8 @@ from tailhouse.udfs.valuation.shocks import shock_books
 
 # Functions whose rows are worth sending to a cluster, and those whose rows are worth a thread. The others are quick,
 # or spread their own work.
-DISTRIBUTED: list[Callable[..., Any]] = [calibrate, smooth_surface]
+DISTRIBUTED: list[Callable[..., Any]] = [calibrate, chain_greeks, implied_borrow, smooth_surface]
 THREADED: list[Callable[..., Any]] = [
-    chain_greeks,
-    implied_borrow,
     implied_spot,
     marked_vols,
     pivot_ratios,
