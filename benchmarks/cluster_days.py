@@ -6,6 +6,8 @@ python benchmarks/cluster_days.py backtest --folder DIR --from DATE --to DATE
 
 It runs the last few days of the span, and then more of them, each time on a new scheduler and one worker. These are
 processes on loopback, with folders of their own. What the two have in common is done once, and the rest for each day.
+What a backtest's caller does after its build is too little to tell from a few days. So that is timed over the whole
+span, on made-up margins.
 """
 
 import argparse
@@ -25,7 +27,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import date
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import psutil
 from measure import measure
 
@@ -83,7 +87,7 @@ def relay(port: int, moved: Counter[str]) -> Iterator[str]:
 
 
 def on_cluster(command: str, folder: Path, days: list[date], scratch: Path) -> dict[str, float]:
-    """`after_build` is the part of the caller's seconds that can grow with the days."""
+    """`after_build` is the part of the caller's seconds that grows with the days."""
     from distributed import Client
 
     moved, found = Counter[str](), scratch / "scheduler.json"
@@ -123,6 +127,49 @@ def call(command: str, folder: str, first: str, last: str, scratch: str, schedul
     Path(scratch, "after_build").write_text(str(time.process_time() - built[0]))
 
 
+class Instant:
+    """Workers that answer at once, with a made-up margin for each account and day."""
+
+    threads = WORKERS
+
+    def station(self, *_: object) -> None:
+        pass
+
+    def submit(self, _: object, __: object, days: Any) -> Any:
+        return days
+
+    def result(self, days: Any) -> list[Any]:
+        import pyarrow as pa
+
+        from tailhouse.backtest.days import Results
+
+        held = days.positions.group_by(["date", "account"]).aggregate([("symbol", "list")])
+        amounts = pa.array(np.random.default_rng(0).uniform(4e4, 5e4, len(held)))
+        columns = {"date": held["date"], "account": held["account"], "underlyings": held["symbol_list"]}
+        columns |= dict.fromkeys(("var", "es", "total", "direction"), amounts)
+        marks = pa.schema({"date": pa.date32(), "symbol": pa.string(), "price": pa.float64(), "shares": pa.float64()})
+        margins = pa.table(columns | {"reason": pa.nulls(len(held), pa.string())})
+        return [Results(margins if days.are_margined else None, [marks.empty_table()], None)]
+
+
+def after_build(warehouse: Path, days: list[date]) -> float:
+    """The caller's CPU seconds for all those days, on the run that the warehouse's backtest built."""
+    import duckdb
+
+    from tailhouse.backtest.engine import Span, add_backtest
+    from tailhouse.report.backtest import write_backtest_report
+    from tailhouse.store.query_extras import BACKTEST_TABLES
+
+    (database,) = warehouse.glob("backtests/*/tailhouse.duckdb")
+    with duckdb.connect(database) as connection:
+        for name in BACKTEST_TABLES:
+            connection.execute(f"drop table {name}")
+    start = time.process_time()
+    add_backtest(database, Span(days[0], days[-1]), lambda *step: None, Instant())
+    write_backtest_report(database, database.with_name("report.html"))
+    return time.process_time() - start
+
+
 def _cpu(process: psutil.Process) -> float:
     """With that of its children, living or ended."""
     return sum(sum(one.cpu_times()[:4]) for one in (process, *process.children(recursive=True)))
@@ -137,7 +184,7 @@ def estimate(once: dict[str, float], daily: dict[str, float], days: int) -> dict
     each = math.ceil(days / WORKERS)
     return {
         "the caller": once["caller"] + days * daily["caller"],
-        "the scheduler": once["scheduler"] + days * daily["scheduler"],
+        "the scheduler": once["scheduler"],
         f"{megabytes:,.0f} MB over the scheduler's link": megabytes * 1e6 / BYTES_A_SECOND,
         "what each worker does once": once["worker"],
         f"each worker's {each} days": each * daily["worker"],
@@ -163,8 +210,12 @@ def main() -> None:
         # So that the plan and the calendars are in the cache.
         measure("tailhouse", "check", folder)
         short, long = (on_cluster(chosen.command, folder, days[-n:], Path(scratch, str(n))) for n in (few, many))
-    daily = {name: max(long[name] - short[name], 0) / (many - few) for name in short}
-    daily["caller"] = daily["after_build"]
+        daily = {name: max(long[name] - short[name], 0) / (many - few) for name in short}
+        if chosen.command == "backtest":
+            whole = after_build(Path(scratch, str(few), "warehouse"), days)
+            daily["caller"] = max(whole - short["after_build"], 0) / (len(days) - few)
+    # Its time goes on heartbeats, and so follows the wait and not the days.
+    daily["scheduler"] = 0
     once = {name: max(short[name] - few * daily[name], 0) for name in short}
     print(f"| | {few} days | {many} days | Once | Each day |\n|---|--:|--:|--:|--:|")
     for name, title in _ROWS.items():
