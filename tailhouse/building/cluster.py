@@ -53,7 +53,10 @@ def connected(address: str | None) -> Iterator[Workers | None]:
     if address is None:
         yield None
         return
-    with _client(address) as client:
+    from dask import config
+
+    # Dask's advice on a large task would be of no use to our user.
+    with _client(address) as client, config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         workers = Workers(client, address)
         try:
             with distributing(workers):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tailhouse.building.parcels import Parcel, files_in
 from tailhouse.building.sources import InputFolder
+from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.opening import is_visible
 from tailhouse.ingest.tables.discovery import may_be_read
 from tailhouse.ingest.tables.suites import SUITES
@@ -14,6 +15,13 @@ _FOLDER, _POSITIONS = "folder", "positions"
 
 
 def packed(source: InputFolder) -> Parcel:
+    try:
+        return _packed(source)
+    except OSError as error:
+        raise InputError(f"Cannot send {error.filename} to the cluster: {error.strerror}. Move it away.") from None
+
+
+def _packed(source: InputFolder) -> Parcel:
     folder = source.folder() if callable(source.folder) else source.folder
     entries = list(_visible(folder))
     read = [entry for entry in entries if may_be_read(entry) or entry.name in (SUITES, f"{SUITES}.json")]
