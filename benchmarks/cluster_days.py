@@ -208,7 +208,7 @@ def main() -> None:
             (folder := Path(scratch, "stocks")).mkdir()
             write_positions(folder, write_stocks(folder))
         # So that the plan and the calendars are in the cache.
-        measure("tailhouse", "check", folder)
+        measure("tailhouse", "check", folder.resolve(), cwd=scratch)
         short, long = (on_cluster(chosen.command, folder, days[-n:], Path(scratch, str(n))) for n in (few, many))
         daily = {name: max(long[name] - short[name], 0) / (many - few) for name in short}
         if chosen.command == "backtest":
