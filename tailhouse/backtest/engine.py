@@ -185,26 +185,18 @@ def _history(database: Path, span: Span) -> Replay:
 
 
 def _batches(history: Replay, span: Span, cut: _Cut) -> list[Days]:
-    """The days to margin and, where the book holds what only a model can value, the days on which to value it.
-
-    An option or a future is valued only where a margined day's profit ends. A Treasury is cheap, and feeds baselines.
-    """
+    """The days to margin and, where the book holds what only a model can value, the days on which to value it."""
     rows = history.rows(
         """
         with span as (
             select min(number) as first, max(number) as last from days
             where date between $first and $last and date <= (select max(date) from tailhouse.input.prices)
-        ),
-        margined as (select unnest(range(first, last + 1, $every)) as number from span)
+        )
         select
             date,
-            number in (from margined) as is_margined,
-            bool_or(
-                kind in ('option', 'future') and product is null and leg is null and (
-                    number in (from margined) or number - 2 in (from margined)
-                    or number - 1 in (from margined) and date = expiry
-                )
-            ) as needs_contracts
+            number between first and last and (number - first) % $every = 0 as is_margined,
+            bool_or(number >= first and kind in ('option', 'future') and product is null and leg is null)
+                as needs_contracts
         from book, span
         where number between first - $history and last + 2
         group by date, is_margined

@@ -174,7 +174,7 @@ def test_an_account_is_tested_whatever_others_hold_or_it_has_closed(world, tmp_p
     assert days["SECOND", DAYS[-3]]["total"] > 0
 
 
-def test_days_far_apart_read_only_recent_history_and_value_options_only_where_needed(tmp_path, replay, monkeypatch):
+def test_days_far_apart_read_only_recent_history(tmp_path, replay, monkeypatch):
     market, days = Market(tmp_path / "market", replay), [DAYS[-27], DAYS[-15], DAYS[-3]]
     settings = {"calibration_days": 180, "copula_days": 180, "monthly_calibration": True}
     rows = {symbol: market.stock(symbol, volume=1e6) for symbol in ("SPX", "COPIED", "PAYER")}
@@ -189,10 +189,9 @@ def test_days_far_apart_read_only_recent_history_and_value_options_only_where_ne
             market.add("implied_vols", date=day, symbol=symbol, tenor="1M", delta=0.5, vol=0.3)
     for symbol in ("COPIED", "PAYER", osi("PAYER", 90, "P", 100)):
         market.hold(symbol, symbol, 1000)
-    valued, sizes = [], []
+    sizes = []
 
     def run(runner, days, run=DayRunner.run):
-        valued.extend(days.dates)
         parts = run(runner, days)
         if days.are_margined:
             sizes.extend(runner._lean.rows("select max(len(pnl)), max(age) from memory.account_pnl, memory.returns"))
@@ -200,7 +199,6 @@ def test_days_far_apart_read_only_recent_history_and_value_options_only_where_ne
 
     monkeypatch.setattr(DayRunner, "run", run)
     found = backtest(market, tmp_path / "days", Span(days[0], days[-1], 12, constant_dollars=False), **settings)
-    assert sorted(valued) == sorted([*days, DAYS[-25], DAYS[-13], DAYS[-1]])
     # No list of profits is kept, and no returns from the start of the calendar, which has 370 days.
     assert [(profits, age < 330) for profits, age in sizes] == [(0, True)]
     assert all(row["realized_pnl"] for (account, _), row in found.items() if account != "COPIED")

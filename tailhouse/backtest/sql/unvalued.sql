@@ -1,6 +1,5 @@
 -- One row per day and symbol that only a model can value, that a book of a day or two before held, and that has no mark
 -- yet. A book's profit is that of keeping it for two days, whatever was traded meanwhile.
--- A profit that feeds only a baseline is not worth valuing options on a day that is not margined.
 select distinct later.date, '' as account, book.symbol, 'position' as role, 1.0::double as quantity
 from book
 inner join later_days as later on book.number = later.earlier
@@ -9,11 +8,6 @@ where
     book.leg is null and book.quantity <> 0 and later.date <= book.expiry
     and later.date <= (select max(date) from tailhouse.input.prices)
     and (book.date, book.symbol) in (select (date, symbol) from marks)
-    and (
-        book.kind = 'treasury'
-        or book.date in (select date from margins) and (later.number = book.number + 2 or later.date = book.expiry)
-        or later.date in (select date from margins)
-    )
     and case book.kind
         when 'option'
             then later.date in (
