@@ -15,6 +15,7 @@ from support.replay import Warehouse
 from tailhouse.building.dbt_build import staying_warm
 from tailhouse.building.plan import planning
 from tailhouse.store.locks import Lock, try_lock
+from tailhouse.udfs.compiling.ahead import compile_kernels
 
 SLOWEST = (
     *("test_dbt_project", "test_real_markets", "test_cluster", "test_backtest", "test_commands", "test_quality"),
@@ -25,6 +26,12 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    if session.config.getoption("numprocesses", None):
+        # Or each worker would compile the same kernels, as it came to them.
+        compile_kernels()
 
 
 def pytest_collection_modifyitems(items):

@@ -9,7 +9,7 @@ from scipy import stats
 
 from support import references
 from support.market import AS_OF, DAYS, RATE, osi
-from tailhouse.udfs.pricing import vanilla
+from tailhouse.udfs.valuation import chains
 
 
 def test_stress_cases_match_a_plain_recomputation(market):
@@ -57,10 +57,10 @@ def test_an_option_is_repriced_once_for_all_accounts_and_stresses(market, monkey
     market.stock("AAA")
     for account in "ABC":
         market.hold(account, osi("AAA", 30, "P", 100), -1)
-    sizes, original = [], vanilla.prices
-    monkeypatch.setattr(vanilla, "prices", lambda *arguments: sizes.append(len(arguments[3])) or original(*arguments))
+    sizes, original = [], chains.reprice_chain
+    monkeypatch.setattr(chains, "reprice_chain", lambda rows, *rest: sizes.append(rows.shape) or original(rows, *rest))
     assert min(market.run(afresh=True).column("stress").values()) > 0
-    assert sizes.count(10_000) == 1
+    assert sizes == [(1, 10_000)]
 
 
 def test_memory_does_not_grow_with_accounts_times_underlyings(market, monkeypatch):

@@ -164,7 +164,8 @@ def test_a_local_cluster_serves_a_script_without_a_main_guard(tmp_path):
     assert (outcome.returncode, outcome.stdout) == (0, "True\n"), outcome.stderr
 
 
-def test_a_scheduler_that_does_not_answer_is_named(market, tmp_path):
+def test_a_scheduler_that_does_not_answer_is_named(market, tmp_path, monkeypatch):
+    monkeypatch.setattr("tailhouse.building.cluster._PATIENCE_SECONDS", 1)
     market.stock("AAA")
     market.hold("A", "AAA", 1)
     with socket.socket() as ours:
@@ -190,6 +191,7 @@ def test_a_worker_with_another_version_is_refused(tmp_path):
 @pytest.fixture
 def small_cluster(monkeypatch):
     monkeypatch.setattr("tailhouse.building.cluster._RESTART_SECONDS", 1)
+    monkeypatch.setattr("tailhouse.building.cluster._PATIENCE_SECONDS", 3)
     # Closing a cluster waits this long for a scheduler that has gone.
     patience = dask.config.set({"distributed.comm.timeouts.connect": "3s"})
     with patience, local_cluster(1, processes=False, protocol="tcp://") as local:

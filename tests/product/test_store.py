@@ -12,7 +12,7 @@ import duckdb
 import pytest
 
 from tailhouse import store
-from tailhouse.building.daily.day_before import _last_factors
+from tailhouse.building.daily.day_before import last_factors
 from tailhouse.cli import screens
 from tailhouse.cli.rows import Format
 from tailhouse.ingest.errors import BuildError, InputError
@@ -248,7 +248,7 @@ def test_a_run_that_cannot_be_read_is_refused_alone_and_left_out_of_lists(tmp_pa
     with duckdb.connect(store.find_run(tmp_path, "previous"), read_only=True) as connection:
         provide(connection, databases[good], "from margin_history")
         assert connection.sql("select run_id from margin_history").fetchall() == [(good,)]
-    assert _last_factors(list(databases.values())) is None
+    assert last_factors(list(databases.values())) is None
     assert [bad in warning for warning in caplog.messages] == [True] * 3
     assert store.prune(tmp_path, 1) == [good]
 
