@@ -32,6 +32,7 @@ from tailhouse.ingest.tables.books import has_books
 from tailhouse.ingest.tables.reader import columns_of
 from tailhouse.replay.engine import Replay
 from tailhouse.report.backtest import write_backtest_report
+from tailhouse.store.connections import connect
 from tailhouse.udfs.backtest.baselines import HISTORY_DAYS
 from tailhouse.udfs.parallel import thread_count
 
@@ -250,7 +251,7 @@ def _sql(name: str) -> str:
 
 
 def _store(database: Path, days: pa.Table, tables: Mapping[str, pa.Table]) -> None:
-    with duckdb.connect(database) as connection:
+    with connect(database, read_only=False) as connection:
         connection.register("days", days)
         connection.execute(
             "create table backtest_days as "

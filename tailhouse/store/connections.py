@@ -43,6 +43,9 @@ def connect(database: Path, read_only: bool = True) -> duckdb.DuckDBPyConnection
     import duckdb
 
     connection = duckdb.connect(database, read_only=read_only)
+    if not read_only:
+        # Or the next checkpoint would merge the shards of accounts, in memory, and write them all again.
+        connection.execute("set max_vacuum_tasks = 0")
     search_every_layer(connection)
     return connection
 

@@ -94,7 +94,11 @@ def test_accounts_in_shards_get_the_margins_that_they_would_together(market, tmp
     market.hold("500", osi("AAA", 30, "P", 100), -1)
     market.hold("099", "UNKNOWN", 1)
     (market.write() / "tailhouse.toml").write_text("scenarios = 1000\nstress_tests = false")
-    run, together = tailhouse.run(market.folder, warehouse=tmp_path / "warehouse"), market.replay(market.folder)
+    with mock.patch("tailhouse.building.workings.LARGE_INPUT", 0):
+        run, together = tailhouse.run(market.folder, warehouse=tmp_path / "warehouse"), market.replay(market.folder)
+    # Each shard is still as it was first written.
+    groups = "select count(distinct row_group_id) as groups from pragma_storage_info('valuation.account_pnl')"
+    assert run.sql(groups).execute()["groups"][0] == 2
     assert run.sql("select max(shard) as last from held_accounts").execute()["last"][0] == 1
     for table, column in {"margin": "total", "haircuts": "haircut", "es_contributions": "contribution"}.items():
         found, expected = run.sql(f"from {table}").to_pyarrow().to_pylist(), together.rows(table)
