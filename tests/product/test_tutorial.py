@@ -1,4 +1,4 @@
-"""The tutorial, followed as it is written. Its blocks marked `bash` need an install or the network, and are left out."""
+"""The tutorial, followed as written. Its blocks marked `bash` need an install or the network, and are left out."""
 
 import re
 import shlex
