@@ -1,8 +1,7 @@
 import gc
+import math
 import os
 import pickle
-import time
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -14,8 +13,8 @@ from support.market import Market
 from support.replay import Warehouse
 from tailhouse.building.dbt_build import staying_warm
 from tailhouse.building.plan import planning
-from tailhouse.store.locks import Lock, try_lock
 from tailhouse.udfs.compiling.ahead import compile_kernels
+from tailhouse.udfs.locks import locking
 
 SLOWEST = (
     *("test_dbt_project", "test_real_markets", "test_cluster", "test_backtest", "test_commands", "test_quality"),
@@ -58,15 +57,9 @@ def _warm():
         yield
 
 
-@contextmanager
 def in_turn(common):
     """One worker at a time, so that the second finds done what the first has done."""
-    while True:
-        with try_lock(common / "turn.lock") as lock:
-            if lock is not Lock.BUSY:
-                yield
-                return
-        time.sleep(0.1)
+    return locking(common / "turn.lock", math.inf)
 
 
 @pytest.fixture(scope="session")

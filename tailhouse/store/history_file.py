@@ -9,7 +9,6 @@ from __future__ import annotations
 import re
 import shutil
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -20,7 +19,7 @@ from tailhouse.ingest.provenance import RUN_ID, new_run_id
 from tailhouse.messages import warn
 from tailhouse.store import disk
 from tailhouse.store.connections import is_held_elsewhere, quoted
-from tailhouse.store.locks import Lock, try_lock
+from tailhouse.udfs.locks import Lock, locking
 from tailhouse.udfs.parallel import thread_count
 
 if TYPE_CHECKING:
@@ -32,7 +31,7 @@ _VERSIONS = "history"
 # Every table takes a block at least, and DuckDB compresses the smallest blocks badly.
 _STORAGE = "block_size 65536, storage_version 'v1.2.0'"
 _HEADER_BYTES = 3 * 4096
-_WAIT_SECONDS, _PAUSE_SECONDS, _TRIES = 600, 0.02, 5
+_WAIT_SECONDS, _TRIES = 600, 5
 
 
 class _OvertakenError(Exception):
@@ -80,7 +79,9 @@ def revise(warehouse: Path, change: Callable[[duckdb.DuckDBPyConnection], Answer
     import duckdb
 
     try:
-        with _turn(warehouse):
+        with locking(warehouse / ".history.lock", _WAIT_SECONDS) as lock:
+            if lock is Lock.BUSY:
+                raise InputError(f"Another process has held {warehouse / HISTORY} for {_WAIT_SECONDS} seconds. End it.")
             _recover(warehouse)
             for _ in range(_TRIES):
                 with suppress(_OvertakenError):
@@ -190,18 +191,6 @@ def read_back(connection: duckdb.DuckDBPyConnection) -> None:
     query = "select schema_name, table_name from duckdb_tables() where database_name = 'kept'"
     for names in connection.execute(query).fetchall():
         connection.execute(f"select bit_xor(hash(columns(*))) from kept.{'.'.join(map(quoted, names))}").fetchall()
-
-
-@contextmanager
-def _turn(warehouse: Path) -> Iterator[None]:
-    deadline = time.monotonic() + _WAIT_SECONDS
-    while time.monotonic() < deadline:
-        with try_lock(warehouse / ".history.lock") as lock:
-            if lock is not Lock.BUSY:
-                yield
-                return
-        time.sleep(_PAUSE_SECONDS)
-    raise InputError(f"Another process has been adding to {warehouse / HISTORY} for {_WAIT_SECONDS} seconds.")
 
 
 def _copy(database: Path, target: Path) -> None:

@@ -7,7 +7,6 @@ Whoever works under a hidden name holds its lock, so one whose lock is free was 
 
 import re
 import shutil
-import time
 from collections.abc import Container, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -17,13 +16,12 @@ from tailhouse.ingest.provenance import RUN_ID
 from tailhouse.messages import warn
 from tailhouse.store import disk
 from tailhouse.store.connections import open_run
-from tailhouse.store.locks import Lock, try_lock
+from tailhouse.udfs.locks import Lock, locking
 
 DATABASE, REPORT = "tailhouse.duckdb", "report.html"
 # Links and locks lie in the first.
 _PLACES = (".", "runs", "backtests")
 _HIDDEN = re.compile(rf"\.({RUN_ID})(\.lock)?")
-_LOCK_TRIES, _LOCK_PAUSE_SECONDS = 50, 0.02
 
 
 @contextmanager
@@ -106,7 +104,9 @@ def _building(warehouse: Path, kind: str, run_id: str) -> Iterator[Path]:
         try:
             building.parent.mkdir(parents=True, exist_ok=True)
             _clear_leftovers(warehouse)
-            stack.enter_context(_claim(warehouse, run_id))
+            # Another run that is clearing leftovers may hold a new lock for a moment.
+            if stack.enter_context(_lock(warehouse, run_id, wait_seconds=1)) is Lock.BUSY:
+                raise InputError(f"Another run in {warehouse} has the identifier {run_id}. Start this one again.")
             stack.callback(_remove_hidden, warehouse, run_id)
             building.mkdir()
         except OSError as error:
@@ -128,20 +128,8 @@ def _reveal(building: Path, run_id: str) -> None:
     disk.flush(building.parent)
 
 
-def _lock(warehouse: Path, run_id: str) -> AbstractContextManager[Lock]:
-    return try_lock(warehouse / f".{run_id}.lock")
-
-
-@contextmanager
-def _claim(warehouse: Path, run_id: str) -> Iterator[None]:
-    # Another run that is clearing leftovers may hold a new lock for a moment.
-    for _ in range(_LOCK_TRIES):
-        with _lock(warehouse, run_id) as lock:
-            if lock is not Lock.BUSY:
-                yield
-                return
-        time.sleep(_LOCK_PAUSE_SECONDS)
-    raise InputError(f"Another run in {warehouse} has the identifier {run_id}. Start this one again.")
+def _lock(warehouse: Path, run_id: str, wait_seconds: float = 0) -> AbstractContextManager[Lock]:
+    return locking(warehouse / f".{run_id}.lock", wait_seconds)
 
 
 def _clear_leftovers(warehouse: Path) -> None:

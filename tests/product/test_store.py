@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import duckdb
 import pytest
@@ -17,7 +18,6 @@ from tailhouse.cli import screens
 from tailhouse.cli.rows import Format
 from tailhouse.ingest.errors import BuildError, InputError
 from tailhouse.ingest.provenance import FORMAT_VERSION, new_run_id
-from tailhouse.store import locks
 from tailhouse.store.query_extras import provide
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs signals, links or resource limits")
@@ -130,8 +130,9 @@ def test_a_backtest_clears_dead_runs_and_nothing_of_the_users(tmp_path):
     assert hidden(tmp_path) == [".git", ".notes"]
 
 
+@posix
 def test_without_locks_a_run_is_published_and_nothing_is_taken_for_dead(tmp_path, monkeypatch):
-    monkeypatch.setattr(locks, "_acquire", lambda *_: locks.Lock.UNSUPPORTED)
+    monkeypatch.setattr("fcntl.flock", Mock(side_effect=OSError(errno.ENOLCK, "No locks available")))
     (other := tmp_path / f"runs/.{new_run_id()}").mkdir(parents=True)
     assert (publish_text(tmp_path), hidden(tmp_path)) == (latest(tmp_path), [other.name])
 

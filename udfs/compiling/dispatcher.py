@@ -6,8 +6,6 @@ signatures of one kernel may take the same file. And it imports the whole compil
 
 import hashlib
 import pickle
-import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -23,6 +21,7 @@ from numba.core.runtime import rtsys
 
 from tailhouse.udfs.cache import read_entry, write_entry
 from tailhouse.udfs.compiling.folder import kernel_folder
+from tailhouse.udfs.locks import Lock, locking
 
 Signature = tuple[Any, ...]
 
@@ -79,20 +78,8 @@ def _claim(entry: Path | None, patience: float) -> Iterator[bool]:
     The lock ends with its process, and only spares work, so where there are no locks the block runs without one.
     """
     with ExitStack() as held:
-        is_free, deadline = True, time.monotonic() + patience
+        is_free = True
         with suppress(OSError):
-            if sys.platform != "win32" and entry and not entry.exists():
-                file = held.enter_context(entry.with_suffix(".lock").open("ab"))
-                while not (is_free := _locks(file.fileno())) and time.monotonic() < deadline:
-                    time.sleep(0.02)
+            if entry and not entry.exists():
+                is_free = held.enter_context(locking(entry.with_suffix(".lock"), patience)) is not Lock.BUSY
         yield is_free
-
-
-def _locks(descriptor: int) -> bool:
-    import fcntl
-
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
