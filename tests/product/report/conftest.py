@@ -1,5 +1,6 @@
 """A browser without a network."""
 
+import os
 import shutil
 
 import pytest
@@ -10,7 +11,7 @@ from playwright.sync_api import sync_playwright
 def browser():
     found = [path for name in ("chromium", "chromium-browser", "google-chrome") if (path := shutil.which(name))]
     if not found:
-        pytest.skip("there is no Chromium on PATH")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=found[0], args=["--disable-gpu", "--disable-quic"])
 
