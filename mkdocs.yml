@@ -30,19 +30,25 @@ validation:
   unrecognized_links: warn
 
 nav:
-  - README.md
+  - Home: README.md
   - tutorial.md
   - Guides:
       - reading.md
       - statements.md
       - data-quality.md
+      - running.md
+      - what-if.md
       - reduce.md
+      - shocks.md
+      - explain.md
       - queries.md
+      - python.md
       - export.md
       - daily.md
       - alerts.md
       - backtests.md
       - own-models.md
+      - clusters.md
   - Method:
       - method.md
       - events.md
@@ -56,6 +62,7 @@ nav:
       - inputs.md
       - settings.md
       - results.md
+      - glossary.md
       - limits.md
       - upgrading.md
       - performance.md

@@ -13,7 +13,8 @@ from tailhouse.building.dbt_build import staying_warm
 from tailhouse.cli import options
 from tailhouse.store.history_tables import KEPT
 
-PAGE = (Path(__file__).parents[2] / "docs/daily.md").read_text()
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "daily.md").read_text()
 BLOCKS = re.findall(r"(?ms)^```(\w+)\n(.*?)^```", PAGE)
 
 
@@ -43,8 +44,9 @@ def test_the_commands_of_the_page_run_and_their_history_is_that_of_the_runs(tmp_
         assert chart[-1] == (*evening.sql("select as_of, round(total) from margin").fetchone(), "█" * 30)
 
 
-def test_the_page_lists_every_kept_table_and_every_status():
+def test_the_manual_lists_every_kept_table_and_every_status():
     tables = PAGE.partition("| Subject | Tables |")[2].partition("\n\n")[0]
     assert sorted(re.findall(r"`(\w+)`", tables)) == sorted(KEPT)
     statuses = {value for name, value in vars(options).items() if name.isupper() and isinstance(value, int)}
-    assert set(map(int, re.findall(r"(?m)^\| (\d) \|", PAGE))) == {0, *statuses}
+    commands = (DOCS / "commands.md").read_text()
+    assert set(map(int, re.findall(r"(?m)^\| (\d) \|", commands))) == {0, *statuses}

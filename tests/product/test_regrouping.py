@@ -173,8 +173,8 @@ def test_a_mistake_is_named(run, arguments, message):
 
 
 def test_the_examples_of_the_manual_answer_their_questions(demo, run):
-    page, names, answers = (TESTS.parent / "docs/queries.md").read_text(), {}, []
-    for example in re.findall(r"```python\n(.+?)```", page, flags=re.DOTALL):
+    page, names, answers = (TESTS.parent / "docs/python.md").read_text(), {}, []
+    for example in re.findall(r"```python\n(.+?)```", page.partition("## Measure groups")[2], flags=re.DOTALL):
         *steps, last = example.replace('"warehouse"', repr(str(demo[1]))).splitlines()
         exec("\n".join(steps), names)
         answers.append(eval(last, names))

@@ -16,7 +16,7 @@ from tailhouse.cli.app import app
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-PAGE = (Path(__file__).parents[2] / "docs/commands.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/shocks.md").read_text(encoding="utf-8")
 FIGURES = ("pnl", "beyond_margin", "beyond_assets")
 # Scenarios that the demo's run has, and how to ask for them again.
 AGAIN = {
@@ -125,11 +125,11 @@ def test_the_stored_screens_put_the_worst_first(demo, run):
 
 
 def test_the_example_of_the_manual_prints_what_it_shows(demo):
-    commands, shown = re.search(r"## Stress\n\n```sh\n(.+?)```.+?```\n(.+?)```", PAGE, flags=re.DOTALL).groups()
-    printed = [screen(demo[1], *shlex.split(line)[2:])[0] for line in commands.splitlines()]
+    shown = re.findall(r"(?s)```text\n(.+?)```", PAGE)[1]
+    printed = [screen(demo[1], *shlex.split(line))[0] for line in re.findall(r"(?m)^tailhouse stress(.*)", PAGE)]
     assert [outcome.exit_code for outcome in printed] == [0] * 5
     # The figures depend on the fitted models, which may change.
-    assert re.sub(r"[-+\d,.\s─]+", " ", printed[3].stdout) == re.sub(r"[-+\d,.\s─]+", " ", shown)
+    assert re.sub(r"[-+\d,.\s─]+", " ", printed[2].stdout) == re.sub(r"[-+\d,.\s─]+", " ", shown)
 
 
 def test_the_command_gives_every_column_as_json_and_status_2_for_a_mistake(demo, run):
