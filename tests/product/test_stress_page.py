@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from support.command import tailhouse
+from support.command import called
 from tailhouse.ingest.demo.market import write_market
 
 PAGE = (Path(__file__).parents[2] / "docs/stress.md").read_text()
@@ -25,7 +25,7 @@ def test_a_query_has_rows_in_a_plain_client(demo, query):
 
 @pytest.mark.parametrize("line", "".join(blocks("sh")).splitlines())
 def test_a_command_shows_a_loss(demo, line):
-    outcome = tailhouse(*shlex.split(line)[1:], "--warehouse", demo[1])
+    outcome = called(*shlex.split(line)[1:], "--warehouse", demo[1])
     assert outcome.returncode == 0, outcome.stderr
     assert re.search(r"-\d{1,3},\d{3}", outcome.stdout)
 
