@@ -24,18 +24,18 @@ models:
       - {name: tier, data_type: varchar, description: "customer, firm or market_maker, from `accounts`"}
       - {name: status, data_type: varchar, description: "`ok`, or `incomplete` if a position could not be valued"}
       - {name: reason, data_type: varchar, description: "Why the account is incomplete"}
-      - {name: nav, data_type: double, description: "Value of the positions today"}
+      - {name: nav, data_type: double, description: "Net asset value: what the positions are worth today"}
       - {name: collateral, data_type: double, description: "Value of the collateral today, after any fixed haircut"}
-      - {name: var, data_type: double, description: "Empirical two-day value at risk, the least loss in the tail"}
-      - {name: es, data_type: double, description: "Empirical two-day expected shortfall, the mean loss in the tail"}
+      - {name: var, data_type: double, description: "Value at risk: the least loss in the worst 1% of scenarios"}
+      - {name: es, data_type: double, description: "Expected shortfall: the mean loss in those scenarios"}
       - {name: es_standard_error, data_type: double, description: "Monte Carlo standard error of `es`"}
       - {name: base, data_type: double, description: "The shortfall that is charged: `es`, or the fitted tail's if that is sound and greater"}
-      - {name: base_method, data_type: varchar, description: "evt or empirical"}
-      - {name: error_compensation, data_type: double, description: "Allowance for the error of the estimate"}
-      - {name: concentration, data_type: double, description: "Stress of the two riskiest single stocks"}
-      - {name: dependence, data_type: double, description: "Stress of the correlations between single stocks"}
-      - {name: stress, data_type: double, description: "The greater of the two"}
-      - {name: risk_reversal, data_type: double, description: "What lifts base + error_compensation + stress to zero"}
+      - {name: base_method, data_type: varchar, description: "`evt` if `base` is from the fitted tail, or `empirical` if it is `es`"}
+      - {name: error_compensation, data_type: double, description: "Charge for the simulation's error in the shortfall"}
+      - {name: concentration, data_type: double, description: "Charge for large moves in the two riskiest single stocks"}
+      - {name: dependence, data_type: double, description: "Charge for a change in the correlations between single stocks"}
+      - {name: stress, data_type: double, description: "The greater of `concentration` and `dependence`"}
+      - {name: risk_reversal, data_type: double, description: "What lifts base + error_compensation + stress to zero, if the sum is negative"}
       - {name: liquidation_cost, data_type: double, description: "Cost of closing out at stressed bids and asks"}
       - {name: add_ons, data_type: double, description: "The user's add-ons, any top-up to SPAN, and any charge for wrong-way risk"}
       - {name: total, data_type: double, description: "base + error_compensation + stress + risk_reversal + liquidation_cost + add_ons"}
@@ -84,10 +84,10 @@ models:
     columns:
       - {name: factor, data_type: varchar, description: "A ticker; CL:2 for a synthetic future; TICKER:1M:0.25 for a pivot; TICKER:ATM for a volatility; TICKER:OVERNIGHT; UST:LEVEL, UST:SLOPE and UST:CURVATURE"}
       - {name: kind, data_type: varchar, description: "stock, etf, index, overnight, future, rate, pivot or volatility"}
-      - {name: treatment, data_type: varchar, description: "copula, conditional or default"}
+      - {name: treatment, data_type: varchar, description: "copula, conditional (it follows `driver`) or default (it also has too few returns to fit)"}
       - {name: reason, data_type: varchar, description: "Why it is outside the copula, any fallback of its marginal, or its volatility model"}
-      - {name: driver, data_type: varchar, description: "What it follows; itself in the copula"}
-      - {name: correlation, data_type: double, description: "With the driver"}
+      - {name: driver, data_type: varchar, description: "The factor that it follows. A factor in the copula names itself"}
+      - {name: correlation, data_type: double, description: "Its correlation with `driver`"}
       - {name: observations, data_type: bigint, description: "Returns in the calibration window"}
       - {name: omega, data_type: double, description: "GJR-GARCH constant, a daily variance"}
       - {name: alpha, data_type: double, description: "Reaction to a squared return"}
@@ -169,12 +169,12 @@ models:
       - {name: sub_portfolio, data_type: varchar, description: "The underlying, or the index that it tracks"}
       - {name: liquidity_class, data_type: varchar, description: "The class whose grids apply. Treasuries have a grid of their own"}
       - {name: net_vega, data_type: double, description: "Dollars a volatility point. Its sign decides the offset with other sub-portfolios"}
-      - {name: vega_concentration, data_type: double, description: "The concentration factor in vega_cost"}
+      - {name: vega_concentration, data_type: double, description: "The factor by which its size raises `vega_cost`"}
       - {name: vega_cost, data_type: double, description: "Cost of trading out the vega, before offsets between sub-portfolios"}
       - {name: net_delta, data_type: double, description: "Dollars, or DV01 for Treasuries"}
-      - {name: delta_concentration, data_type: double, description: "The concentration factor in delta_cost"}
+      - {name: delta_concentration, data_type: double, description: "The factor by which its size raises `delta_cost`"}
       - {name: delta_cost, data_type: double, description: "Cost of trading out the delta"}
-      - {name: minimum_cost, data_type: double, description: "Its part in the floor on the account's vega cost"}
+      - {name: minimum_cost, data_type: double, description: "Its part in the least vega cost that the account pays"}
 
   - name: add_on_charges
     description: >-
