@@ -51,11 +51,15 @@ nav:
       - clusters.md
   - Method:
       - method.md
+      - pricing.md
+      - volatility.md
       - events.md
       - products.md
       - charges.md
+      - methodologies.md
       - stress.md
       - portfolio-margin.md
+      - filings.md
       - validation.md
   - Reference:
       - commands.md

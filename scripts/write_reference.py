@@ -37,7 +37,7 @@ SECTIONS = {
     "suspect_return": ("Checks on prices", "See [Check the data](data-quality.md#checks)."),
     "flat_rate": ("Rates and dividends", "See [the method](method.md) and [Products](products.md)."),
     "parity_pairs": ("Today's option prices", "See [the method](method.md) and [Marks](inputs.md#marks)."),
-    "vvix_multiple": ("Implied volatility", "See [the method](method.md#implied-volatility)."),
+    "vvix_multiple": ("Implied volatility", "See [Implied volatility](volatility.md)."),
     "scheduled_events": ("Events", "See [Events](events.md)."),
     "evt_share": ("Charges", "See [Charges](charges.md)."),
     "min_contract_cost": ("Liquidation cost", "See [Charges](charges.md#liquidation-cost)."),
