@@ -9,6 +9,7 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from uuid import uuid4
 
 from tailhouse import store
 from tailhouse.ingest.errors import InputError
@@ -44,14 +45,18 @@ class Run:
         return self._backend.table(name, database=self._schemas.get(name))
 
     def sql(self, query: str) -> ir.Table:
-        """A query, which may also use the pricing functions, `position_pnl`, `underlying_pnl` and `margin_history`.
+        """Whatever `tailhouse sql` takes, as a table. Of several statements, the last gives the rows.
 
         >>> run = tailhouse.open(warehouse)
         >>> run.sql("select round(option_price('C', 60, 65, 0.25, 0.08, 0, false, 0.3), 4) as call").call.to_list()
         [2.1334]
         """
-        query_extras.provide(self._backend.con, self.path, query)
-        return self._backend.sql(query)
+        connection = self._backend.con
+        query_extras.provide(connection, self.path, query)
+        # Ibis would parse the query and write it anew, and it knows only part of DuckDB's SQL. So it is given a view.
+        result, view = connection.sql(query), f"query_{uuid4().hex}"
+        connection.register(view, connection.sql("select true as success limit 0") if result is None else result)
+        return self._backend.table(view)
 
     def what_if(
         self,
@@ -282,17 +287,11 @@ def back_fill(
     """
     from tailhouse.building.daily.back_fill import fill_in, plan_days, span_of
     from tailhouse.building.sources import source_of
+    from tailhouse.replay.asked_scenario import day_of
 
     place = Path(warehouse)
     given = source_of(Path(folder), None, place, settings or {}, _paths(positions), Path(models) if models else None)
-    source, span = span_of(given, _day(start), _day(end))
+    source, span = span_of(given, day_of(start), day_of(end))
     days = plan_days(source, *span, place, redo)
     list(fill_in(source, days, place, progress, scheduler))
     return {day: run.run_id for day, run in history.official_runs(place).items() if day in days.digests}
-
-
-def _day(given: date | str) -> date:
-    try:
-        return date.fromisoformat(str(given).removesuffix(" 00:00:00"))
-    except ValueError:
-        raise InputError(f"{given} is not a date. Write it as 2024-01-31.") from None

@@ -83,13 +83,15 @@ def _shock(target: str, column: str, written: Percent) -> Shock:
 
 
 def _days(start: Day | None, end: Day | None) -> tuple[date, date]:
-    if start is None or end is None or _day(start) >= _day(end):
+    if start is None or end is None or day_of(start) >= day_of(end):
         raise InputError("A replay runs from one day's close to a later day's. Give both dates, the earlier first.")
-    return _day(start), _day(end)
+    return day_of(start), day_of(end)
 
 
-def _day(written: Day) -> date:
+def day_of(written: Day) -> date:
     try:
-        return date(*written.timetuple()[:3]) if isinstance(written, date) else date.fromisoformat(written.strip())
-    except (ValueError, AttributeError):
+        if isinstance(written, date):
+            return date(*written.timetuple()[:3])
+        return date.fromisoformat(str(written).strip().removesuffix(" 00:00:00"))
+    except ValueError:
         raise InputError(f"{written} is not a date. Write it as 2024-01-31.") from None

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import tailhouse as package
-from support.command import called, tailhouse
+from support.command import called
 from support.market import AS_OF
 from tailhouse.backtest.engine import Span, add_backtest
 
@@ -44,12 +44,13 @@ def test_init_writes_the_demo_market_with_a_book_that_has_a_past_and_overwrites_
 
     # The baselines would value the Treasuries on each of 500 earlier days, which takes most of the time.
     run.connection.execute("delete from input.treasury_yields where date < '2024-12-30'")
-    database = run.save(tmp_path / "run")
+    run.connection.execute("update settings set scenarios = 500; update input.settings set scenarios = 500")
+    database = run.save(tmp_path / "run", ["margin"])
     add_backtest(database, Span(date(2025, 1, 2), date(2025, 1, 2)), lambda *stage: None)
     with duckdb.connect(database, read_only=True) as connection:
         assert connection.sql("select count(*), count(total) from backtest_days").fetchall() == [(12, 12)]
 
-    again = tailhouse("init", tmp_path)
+    again = called("init", tmp_path)
     assert (again.returncode, "not an empty folder" in again.stderr) == (2, True)
 
 
@@ -59,9 +60,37 @@ def test_python_opens_a_run_as_ibis_tables(demo):
     assert run.margin.es.max().execute() == run.sql("select max(es) as es from margin").execute().es[0]
 
 
+# Each query, and some columns of its first row.
+STATEMENTS = {
+    "unpivot (select 1 as a, 2 as b) on a, b": {"name": "a", "value": 1},
+    "pivot (select status from margin) on status using count(*)": {"ok": 14},
+    "describe margin": {"column_name": "run_id"},
+    "summarize select account from margin": {"min": "COLLAR"},
+    "show all tables": {"database": "tailhouse"},
+    "explain from margin": {"explain_key": "physical_plan"},
+    "call range(7, 9)": {"range": 7},
+    "values (7)": {"col0": 7},
+    "from margin select account order by account desc; -- the last": {"account": "VOLATILITY"},
+    "set variable x = 7; create temp table t as select getvariable('x') as x; from t /* ; */;": {"x": 7},
+    "select shortfall([-8.0, 2.0], 0.5) as es, count(*) as n from account_pnl": {"es": 8, "n": 14},
+    "select count(*) as n from margin_history": {"n": 14},
+    "select 1 as a, 2 as a": {"a": 1, "a_1": 2},
+    "set variable y = 1": None,
+}
+
+
+def test_python_takes_whatever_the_command_takes(demo):
+    run = package.open(demo[1])
+    for query, first in STATEMENTS.items():
+        printed = called("sql", query, "--warehouse", demo[1], "--format", "json")
+        assert printed.returncode == 0, printed.stderr
+        for rows in (json.loads(printed.stdout or "[]"), run.sql(query).limit(1).to_pyarrow().to_pylist()):
+            assert rows[0].items() >= first.items() if first else rows == [], query
+
+
 def test_sql_is_read_only_and_keeps_text_as_text(demo):
     def sql(query, *options):
-        return tailhouse("sql", query, "--warehouse", demo[1], *options)
+        return called("sql", query, "--warehouse", demo[1], *options)
 
     assert sql("select '=1+1' as a, -2 as b", "--format", "csv").stdout == "a,b\n'=1+1,-2\n"
     assert "[red]x\\x1b[0m" in sql("select '[red]x' || chr(27) || '[0m'").stdout
@@ -77,17 +106,17 @@ def test_an_incomplete_run_is_published_and_a_refused_one_is_not(demo, market, t
     book = tmp_path / "book.csv"
     book.write_text("account,symbol,quantity\nGOOD,AAA,1\n{{ 'bad' }},NOPE,1\n")
 
-    def run(command, *options):
-        return command("run", market.write(), "--warehouse", warehouse, "--positions", book, *options)
+    def run(*options):
+        return called("run", market.write(), "--warehouse", warehouse, "--positions", book, *options)
 
     for options, message in [(("--as-of", "2024-03-10"), "NYSE was closed"), (("--set", "sed=1"), "nearest is seed")]:
-        refused = run(called, *options)
+        refused = run(*options)
         assert (refused.returncode, refused.stdout) == (2, "")
         assert message in refused.stderr
         assert [path.name for path in (warehouse / "runs").iterdir()] == [first]
 
     with duckdb.connect(warehouse / "tailhouse.duckdb", read_only=True) as analyst:
-        outcome = run(tailhouse, "--format", "csv", "--set", "scenarios=1000")
+        outcome = run("--format", "csv", "--set", "scenarios=1000", "--set", "stress_tests=false")
         assert analyst.sql("select distinct run_id from margin").fetchall() == [(first,)]
     rows = list(csv.DictReader(outcome.stdout.splitlines()))
     assert outcome.returncode == 3
@@ -122,7 +151,8 @@ def test_a_build_that_outgrows_its_allowance_of_memory_is_repeated_without_one(m
     market.stock("AAA")
     market.hold("A", "AAA", 1)
     steps = []
-    run = package.run(market.write(), warehouse=tmp_path / "warehouse", progress=lambda *step: steps.append(step[:2]))
+    options = {"settings": {"scenarios": 500, "stress_tests": False}, "progress": lambda *step: steps.append(step[:2])}
+    run = package.run(market.write(), warehouse=tmp_path / "warehouse", **options)
     assert steps.count(("checking the data", 1)) == 2
     assert "started again" in caplog.text
     assert run.margin.status.to_list() == ["ok"]
