@@ -24,12 +24,9 @@ from tailhouse.backtest.summary import summarise, with_baselines
 from tailhouse.building.cluster import Workers, cluster, connected
 from tailhouse.building.dbt_build import Progress, started
 from tailhouse.building.sources import InputFolder
-from tailhouse.ingest.contract import TABLES
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.provenance import new_run_id
-from tailhouse.ingest.settings import Settings
 from tailhouse.ingest.tables.books import has_books
-from tailhouse.ingest.tables.reader import columns_of
 from tailhouse.replay.engine import Replay
 from tailhouse.report.backtest import write_backtest_report
 from tailhouse.store.connections import connect
@@ -133,8 +130,7 @@ def add_backtest(database: Path, span: Span, progress: Progress, workers: Worker
         if unvalued and (later := _later_days(history, unvalued, cut)):
             _keep_marks(connection, parts + run_all(later))
     connection.execute(f"create table realized as {_sql('realized')}")
-    settings = history.query("from tailhouse.settings").to_pylist()[0]
-    confidence, stressed_vix = settings["confidence"], settings.get("stressed_vix", Settings().stressed_vix)
+    ((confidence, stressed_vix),) = history.rows("select confidence, stressed_vix from tailhouse.settings")
     results = with_baselines(connection.sql(_DAYS).df(), connection.sql("from realized").df(), confidence)
     tables = {
         "summary": summarise(results, confidence),
@@ -152,7 +148,7 @@ def _keep_marks(connection: duckdb.DuckDBPyConnection, parts: list[Results]) -> 
 
 
 def _history(database: Path, span: Span) -> Replay:
-    """A replay as of the span's end, with the tables `days`, `later_days`, `legs`, `given_events` and `book`."""
+    """A replay as of the span's end, with the tables `days`, `later_days`, `legs` and `book`."""
     history = Replay(database)
     end = max(span.last + timedelta(days=10), span.sized_on or span.last)
     start = min(span.first - _WARM_UP, span.sized_on or span.first)
@@ -168,12 +164,6 @@ def _history(database: Path, span: Span) -> Replay:
         "create table days as select date, -age as number from calendar where date >= ?", [start]
     )
     history.connection.execute("create table later_days as select *, number - unnest([1, 2]) as earlier from days")
-    stored = history.rows("select table_name from duckdb_tables() where schema_name = 'input'")
-    # A run of an earlier release lacks these.
-    for name in ("events", "strategies"):
-        history.connection.execute(f"create table given_{name} ({columns_of(TABLES[name])})")
-        if (name,) in stored:
-            history.connection.execute(f"insert into given_{name} by name from tailhouse.input.{name}")
     history.connection.execute(strategies.LEGS)
     sizing = {"sized_on": span.sized_on or span.first, "constant_dollars": span.constant_dollars}
     history.connection.execute(f"create table book as {_sql('book')}", sizing)

@@ -26,7 +26,9 @@ _OPENED = pa.schema(
 )
 LEGS = """
 create table legs as
-select row_number() over (order by source_file, source_row) as leg, * from given_strategies where quantity <> 0
+select row_number() over (order by source_file, source_row) as leg, *
+from tailhouse.input.strategies
+where quantity <> 0
 """
 TO_OPEN = """
 select book.date, book.number, book.quantity, book.price as close, legs.* exclude (quantity)

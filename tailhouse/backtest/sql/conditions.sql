@@ -2,9 +2,9 @@
 -- An event moves an open: its own day's if it comes before the open, the next if after the close, and either if the
 -- timing is unknown. The horizon holds the next two opens, and the five days after an event begin with its last open.
 with sessions as (
-    select symbol, date as earliest from given_events where timing is distinct from 'after_close'
+    select symbol, date as earliest from tailhouse.input.events where timing is distinct from 'after_close'
     union
-    select symbol, date + 1 from given_events where timing is distinct from 'before_open'
+    select symbol, date + 1 from tailhouse.input.events where timing is distinct from 'before_open'
 ),
 
 opens as (select sessions.symbol, days.number from sessions asof inner join days on sessions.earliest <= days.date),
