@@ -5,6 +5,24 @@ import re
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _FORMS = re.compile(r"\[([^][|]*)\|([^][|]*)]")
 
+TOO_LOW = "Margins may be too low."
+# Warnings that a risk, a position or a charge may have been left out. They come first, and in their own words.
+UNDERSTATING = (
+    "remark_in_positions",
+    "reconciliation",
+    "report_dates",
+    "book_dates",
+    "ignored_file",
+    "ignored_sheet",
+    "ignored_affiliates",
+    "empty_file",
+    "charge_without_account",
+    "unmarked_special_dividend",
+    "distant_history",
+    "unseen_events",
+    "short_floor",
+)
+
 
 def printable(text: str) -> str:
     """Without the control characters that a terminal would obey, or the marks that would reverse what follows."""
@@ -17,6 +35,10 @@ def counted(count: int, phrase: str) -> str:
     The models have a macro of the same name. Users' text may hold brackets too, so it stays outside the phrase.
     """
     return f"{count:,} " + _FORMS.sub(r"\1" if count == 1 else r"\2", phrase)
+
+
+def as_warning(check: str, message: str) -> str:
+    return f"{TOO_LOW} {message}" if check in UNDERSTATING else message
 
 
 def warn(message: str) -> None:

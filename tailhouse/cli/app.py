@@ -6,10 +6,7 @@ import sys
 import typer
 
 from tailhouse.cli import backtest, export, inputs, margin, questions, reduce, runs, stress
-from tailhouse.cli.options import (
-    FAILED,
-    UNUSABLE,
-)
+from tailhouse.cli.options import FAILED, UNUSABLE
 from tailhouse.cli.terminal import say
 from tailhouse.ingest.errors import BuildError, InputError
 

@@ -8,7 +8,7 @@ from tailhouse.building.daily.back_fill import Days, fill_in, plan_days
 from tailhouse.building.sources import InputFolder
 from tailhouse.cli import findings
 from tailhouse.cli.options import BREACHED, INCOMPLETE
-from tailhouse.cli.rows import Format, print_rows
+from tailhouse.cli.rows import Format, print_result
 from tailhouse.cli.runs import print_history
 from tailhouse.cli.terminal import progress_shown, say
 from tailhouse.ingest.tables.risk_limits import IGNORED
@@ -54,8 +54,8 @@ def back_fill(
         if style is Format.TABLE:
             print_history(connection, warehouse, style, span)
         else:
-            rows = connection.execute(f"from official.margin where {_IN_SPAN} order by as_of, account", span)
-            print_rows([column[0] for column in rows.description], rows.fetchall(), style)
+            margins = f"from official.margin where {_IN_SPAN} order by as_of, account"
+            print_result(connection.execute(margins, span), style)
         incomplete = connection.execute(
             "select account, count(*), min(as_of), arg_min(reason, as_of) from official.margin "
             f"where {_IN_SPAN} and status <> 'ok' group by account order by account",

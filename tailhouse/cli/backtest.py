@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from tailhouse import store
+from tailhouse.cli.findings import grouped, stored_findings
 from tailhouse.cli.options import (
     DAY,
     DEFAULT_WAREHOUSE,
@@ -21,6 +22,7 @@ from tailhouse.cli.options import (
 )
 from tailhouse.cli.rows import Format
 from tailhouse.cli.terminal import progress_shown, say
+from tailhouse.messages import TOO_LOW
 
 
 class Constant(StrEnum):
@@ -57,7 +59,7 @@ def backtest(
         )
     screens.print_backtest(database, days, style)
     gaps = screens.backtest_gaps(database)
-    for line in gaps:
+    for line in (*gaps, *(line for line in grouped(stored_findings(database)) if TOO_LOW in line)):
         say(line)
     published = warehouse / "backtests" / database.parent.name
     say(f"Backtest {published.name} is published in {published / store.DATABASE}.")

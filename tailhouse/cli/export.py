@@ -8,7 +8,7 @@ import typer
 
 from tailhouse import store
 from tailhouse.cli.options import DEFAULT_WAREHOUSE, RunId, Warehouse
-from tailhouse.cli.terminal import say
+from tailhouse.cli.terminal import say, warn
 from tailhouse.messages import counted
 
 
@@ -34,6 +34,6 @@ def export(
 
     from tailhouse.export.writing import export as write
 
-    files = write(database, out, style, table or [], overwrite, lambda text: say(f"warning: {text}"))
+    files = write(database, out, style, table or [], overwrite, warn)
     inside = "" if files == [out] else f", as {counted(len(files), 'file[|s]')}"
     say(f"Run {database.parent.name} is exported to {out}{inside}.")

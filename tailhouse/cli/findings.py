@@ -3,29 +3,16 @@
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from tailhouse.building.check import COLUMNS, Finding
 from tailhouse.cli.options import DEFAULT_WAREHOUSE
 from tailhouse.cli.rows import Format, allow_any_text, print_rows
-from tailhouse.messages import counted, printable
+from tailhouse.cli.terminal import warn
+from tailhouse.messages import TOO_LOW, UNDERSTATING, counted, printable
 from tailhouse.store.connections import open_run
 
-# Warnings that a risk, a position or a charge may have been left out. They come first, and in their own words.
-UNDERSTATING = (
-    "remark_in_positions",
-    "reconciliation",
-    "report_dates",
-    "book_dates",
-    "ignored_file",
-    "ignored_sheet",
-    "ignored_affiliates",
-    "empty_file",
-    "charge_without_account",
-    "unmarked_special_dividend",
-    "distant_history",
-    "unseen_events",
-    "short_floor",
-)
+Finding = dict[str, Any]
+
 # Warnings about symbols that fit in a short line, which follows the number of symbols. Any other keeps its own words.
 HEADLINES = {
     "stale_price": "symbol[ has|s have] no close for today",
@@ -62,6 +49,8 @@ _SUBJECTS_A_LINE = 5
 
 def stored_findings(database: Path) -> list[Finding]:
     """In order of rank. The earliest runs lack some of the columns."""
+    from tailhouse.building.check import COLUMNS
+
     with open_run(database) as connection:
         rows = connection.sql("from data_quality").to_arrow_table().to_pylist()
     return [dict.fromkeys(COLUMNS) | {"rank": rank} | row for rank, row in enumerate(rows, 1)]
@@ -74,10 +63,22 @@ def after_run(database: Path, warehouse: Path) -> list[str]:
     findings = stored_findings(database)
     lines = [f"error: {account} has no margin. {reason}" for account, reason in incomplete] + grouped(findings)
     if findings:
-        elsewhere = f" --warehouse {shlex.quote(str(warehouse))}" * (warehouse != DEFAULT_WAREHOUSE)
-        command = f"tailhouse findings --run {database.parent.name}{elsewhere}"
-        lines.append(f"Read {counted(len(findings), 'finding[|s]')} in full with: {command}")
+        lines.append(f"Read {counted(len(findings), 'finding[|s]')} in full with: {_command(database, warehouse)}")
     return lines
+
+
+def remind(database: Path, warehouse: Path) -> None:
+    """After an answer that rests on a stored run: one line, if that run warned that its margins may be too low."""
+    with open_run(database) as connection:
+        checks = connection.sql("select check_name from data_quality where severity = 'warning' and is_held").fetchall()
+    if count := sum(check in UNDERSTATING for (check,) in checks):
+        found = counted(count, "finding[ of the run says|s of the run say] why")
+        warn(f"{TOO_LOW} {found}: {_command(database, warehouse)}")
+
+
+def _command(database: Path, warehouse: Path) -> str:
+    elsewhere = f" --warehouse {shlex.quote(str(warehouse))}" * (warehouse != DEFAULT_WAREHOUSE)
+    return f"tailhouse findings --run {database.parent.name}{elsewhere}"
 
 
 def grouped(findings: Sequence[Finding]) -> list[str]:
@@ -85,7 +86,7 @@ def grouped(findings: Sequence[Finding]) -> list[str]:
     for finding in findings:
         if finding["severity"] == "warning" and finding["is_held"] and finding["check_name"] not in MINOR:
             kinds.setdefault(finding["check_name"], []).append(finding)
-    first = [f"warning: Margins may be too low. {_line(kinds.pop(name))}" for name in UNDERSTATING if name in kinds]
+    first = [f"warning: {TOO_LOW} {_line(kinds.pop(name))}" for name in UNDERSTATING if name in kinds]
     return first + [f"warning: {_line(alike)}" for alike in kinds.values()]
 
 
@@ -104,6 +105,8 @@ def _some(subjects: Sequence[str]) -> str:
 
 def print_findings(findings: Sequence[Finding], style: Format, on_a_screen: int | None = None) -> None:
     """All of them, unless they are for a screen that has a limit. That gets the first that are more than notes."""
+    from tailhouse.building.check import COLUMNS
+
     if style is not Format.TABLE:
         print_rows(COLUMNS, [[finding[name] for name in COLUMNS] for finding in findings], style)
         return

@@ -41,7 +41,7 @@ def read(
     """Print one input file as it was understood, and the rows that were set aside."""
     from tailhouse.cli.preview import preview
 
-    preview(table, file, settings_of(assignments, as_of), style, say)
+    preview(table, file, settings_of(assignments, as_of), style)
 
 
 def check(

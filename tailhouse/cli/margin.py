@@ -86,11 +86,12 @@ def _show_run(database: Path, warehouse: Path, style: Format, fail_on_breach: bo
     from tailhouse.cli import breaches, findings, screens
 
     screens.print_margin(database, style)
-    for line in (*findings.after_run(database, warehouse), *breaches.breach_lines(database)):
+    found = findings.after_run(database, warehouse)
+    for line in (*found, *breaches.breach_lines(database)):
         say(line)
     say(f"Run {database.parent.name} is published in {warehouse / store.DATABASE}.")
     say(f"Its report is {warehouse / 'runs' / database.parent.name / store.REPORT}")
     if fail_on_breach and breaches.fails_limits(database):
         raise typer.Exit(BREACHED)
-    if not screens.is_complete(database):
+    if any(line.startswith("error") for line in found):
         raise typer.Exit(INCOMPLETE)

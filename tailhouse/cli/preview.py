@@ -1,12 +1,13 @@
 """`tailhouse read`: one file as it was understood."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
-from tailhouse.cli.rows import Format, print_rows
+from tailhouse.cli.rows import Format, print_result
+from tailhouse.cli.terminal import say
 from tailhouse.ingest.contract import TABLES
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.record import Reading
@@ -17,8 +18,8 @@ from tailhouse.ingest.tables.terms import find_terms
 from tailhouse.messages import counted
 
 
-def preview(table: str, file: Path, overrides: Mapping[str, Any], style: Format, say: Callable[[str], None]) -> None:
-    """Print the rows, and `say` the rest. The settings and terms are those of the folder that the file belongs to."""
+def preview(table: str, file: Path, overrides: Mapping[str, Any], style: Format) -> None:
+    """The settings and terms are those of the folder that the file belongs to."""
     if table not in TABLES:
         raise InputError(f"There is no input table {table}. The tables are {', '.join(TABLES)}.")
     folder = file.absolute().parent
@@ -31,8 +32,7 @@ def preview(table: str, file: Path, overrides: Mapping[str, Any], style: Format,
                 load_table(connection, TABLES[name], named_files(folder, name), Reading(settings))
             reading.terms = find_terms(connection)
         load_table(connection, TABLES[table], {file.name: file}, reading)
-        result = connection.execute(f"select * exclude (source_file, source_row) from input.{table}")
-        print_rows([column[0] for column in result.description], result.fetchall(), style)
+        print_result(connection.execute(f"select * exclude (source_file, source_row) from input.{table}"), style)
     for read in reading.files:
         say(f"{read.source_file}: {counted(read.rows_read, 'row[|s]')} of {table}, in the layout: {read.layout}.")
         if read.reconciliation:

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from tailhouse import api, store
+from tailhouse.cli.findings import print_findings, remind, stored_findings
 from tailhouse.cli.options import DEFAULT_WAREHOUSE, INCOMPLETE, RunId, Style, Warehouse
 from tailhouse.cli.rows import Format, print_rows
-from tailhouse.cli.terminal import say
+from tailhouse.cli.terminal import say, warn
 from tailhouse.ingest.errors import InputError
 from tailhouse.store import query_extras
 from tailhouse.store.connections import connect
@@ -36,6 +37,8 @@ def sql(
         with connect(database) as connection:
             query_extras.provide(connection, database, query)
             if (result := connection.sql(query)) is not None:
+                # A JSON object cannot have a name twice, and selecting again numbers the repeats.
+                result = result.select("*") if style is Format.JSON else result
                 print_rows(result.columns, result.fetchall(), style)
     except duckdb.Error as error:
         raise InputError(str(error)) from None
@@ -43,8 +46,6 @@ def sql(
 
 def findings(run_id: RunId = None, warehouse: Warehouse = DEFAULT_WAREHOUSE, style: Style = Format.TABLE) -> None:
     """List everything that a run found in its data or had to assume, with the remedies."""
-    from tailhouse.cli.findings import print_findings, stored_findings
-
     print_findings(stored_findings(store.find_run(warehouse, run_id)), style)
 
 
@@ -67,12 +68,12 @@ def what_if(
     from tailhouse.replay.what_if import open_replay
     from tailhouse.replay.what_if import what_if as margin_after
 
-    replay = open_replay(database)
-    margin = margin_after(replay, account, changes, positions or [], lambda text: say(f"warning: {text}"))
+    margin = margin_after(open_replay(database), account, changes, positions or [], warn)
     incomplete = [row for row in margin.to_pylist() if row["status"] != "ok"]
     for row in incomplete:
         say(f"error: {row['account']} has no margin. {row['reason']}")
     screens.print_what_if(margin, style)
+    remind(database, warehouse)
     if incomplete:
         raise typer.Exit(INCOMPLETE)
 
@@ -100,7 +101,7 @@ def explain(
     changes = explanation(*databases)
     for row in changes.to_pylist():
         if row["reason"]:
-            say(f"warning: {row['account']} has no margin in one of the runs. {row['reason']}")
+            warn(f"{row['account']} has no margin in one of the runs. {row['reason']}")
     screens.print_explanation(changes, style)
 
 

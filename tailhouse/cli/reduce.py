@@ -5,9 +5,10 @@ from typing import Annotated, Any
 import typer
 
 from tailhouse import store
+from tailhouse.cli.findings import remind
 from tailhouse.cli.options import DEFAULT_WAREHOUSE, RunId, Style, Warehouse
-from tailhouse.cli.rows import Format, print_rows
-from tailhouse.cli.terminal import say
+from tailhouse.cli.rows import Format, print_arrow, print_rows
+from tailhouse.cli.terminal import say, warn
 
 Row = dict[str, Any]
 _HEADINGS = {"hedge": "hedge in the index", "underlying": "close an underlying", "position": "close one position"}
@@ -26,21 +27,20 @@ def reduce(
     from tailhouse.replay.reduce.ranking import reduce as ways_to_reduce
     from tailhouse.replay.what_if import open_replay
 
-    ways = ways_to_reduce(open_replay(database), account, top, lambda text: say(f"warning: {text}"))
+    ways = ways_to_reduce(open_replay(database), account, top, warn)
     rows = ways.to_pylist()
     if style is not Format.TABLE:
-        print_rows(ways.column_names, [list(row.values()) for row in rows], style)
+        print_arrow(ways, style)
     elif rows:
         _print_ways(rows)
     if not any(row["frees"] > 0 for row in rows):
         say(f"No closing or hedge that was tried lowers the total of {account}.")
+    remind(database, warehouse)
 
 
 def _print_ways(rows: list[Row]) -> None:
     """As one table, so that the columns of its parts line up."""
-    lines: list[list[Any]] = [
-        ["as it stands", None, None, None, round(rows[0]["total_before"]), round(rows[0]["excess_before"])]
-    ]
+    lines: list[list[Any]] = [["as it stands", None, None, None, rows[0]["total_before"], rows[0]["excess_before"]]]
     parts = {
         heading: [row for row in rows if row["action"] == action and row["frees"] > 0]
         for action, heading in _HEADINGS.items()
@@ -49,13 +49,12 @@ def _print_ways(rows: list[Row]) -> None:
     for heading, part in parts.items():
         if part:
             lines += [[None] * 6, [heading, *[None] * 5], *map(_line, part)]
-    print_rows([rows[0]["account"], "frees", "cost", "per $1", "total", "excess"], lines, Format.TABLE, True)
+    print_rows([rows[0]["account"], "frees", "cost", "per $1", "total", "excess"], lines, Format.TABLE, in_dollars=True)
 
 
 def _line(row: Row) -> list[Any]:
-    per_dollar = round(row["frees"] / row["cost"]) if row["frees"] > 0 and row["cost"] >= 0.5 else None
-    frees, cost, total, excess = (round(row[name]) for name in ("frees", "cost", "total", "excess"))
-    return [f"  {_in_words(row)}", frees, cost, per_dollar, total, excess]
+    per_dollar = row["frees"] / row["cost"] if row["frees"] > 0 and row["cost"] >= 0.5 else None
+    return [f"  {_in_words(row)}", row["frees"], row["cost"], per_dollar, row["total"], row["excess"]]
 
 
 def _in_words(row: Row) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from enum import StrEnum
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -17,6 +17,10 @@ from rich.table import Table
 from rich.text import Text
 
 from tailhouse.messages import printable
+
+if TYPE_CHECKING:
+    import duckdb
+    import pyarrow as pa
 
 Rows = Sequence[Sequence[Any]]
 
@@ -34,8 +38,8 @@ def allow_any_text(style: Format) -> None:
         sys.stdout.reconfigure(encoding="utf-8" if is_data else None, errors="backslashreplace")
 
 
-def print_rows(columns: Sequence[str], rows: Rows, style: Format, group_digits: bool = False) -> None:
-    """`group_digits` is for a table whose whole numbers are amounts, not years or identifiers."""
+def print_rows(columns: Sequence[str], rows: Rows, style: Format, in_dollars: bool = False) -> None:
+    """A table `in_dollars` rounds its numbers to whole ones, and groups their digits. CSV and JSON round nothing."""
     allow_any_text(style)
     if style is Format.JSON:
         objects = [dict(zip(columns, map(_for_json, row), strict=True)) for row in rows]
@@ -43,7 +47,15 @@ def print_rows(columns: Sequence[str], rows: Rows, style: Format, group_digits: 
     elif style is Format.CSV:
         _print_csv([columns, *rows])
     else:
-        _print_table(columns, rows, group_digits)
+        _print_table(columns, rows, in_dollars)
+
+
+def print_result(result: "duckdb.DuckDBPyConnection", style: Format, in_dollars: bool = False) -> None:
+    print_rows([column[0] for column in result.description], result.fetchall(), style, in_dollars)
+
+
+def print_arrow(table: "pa.Table", style: Format, in_dollars: bool = False) -> None:
+    print_rows(table.column_names, [list(row.values()) for row in table.to_pylist()], style, in_dollars)
 
 
 def _for_json(value: Any) -> Any:
@@ -72,23 +84,23 @@ def _for_csv(value: Any) -> Any:
     return "'" + value if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
 
 
-def _print_table(columns: Sequence[str], rows: Rows, group_digits: bool) -> None:
+def _print_table(columns: Sequence[str], rows: Rows, in_dollars: bool) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     texts = []
     for n, name in enumerate(columns):
         values = [row[n] for row in rows]
         is_number = any(isinstance(value, int | float | Decimal) and not isinstance(value, bool) for value in values)
         table.add_column(Text(printable(name)), justify="right" if is_number else "left", overflow="fold")
-        texts.append([Text(printable(_for_table(value, group_digits))) for value in values])
+        texts.append([Text(printable(_for_table(value, in_dollars))) for value in values])
     for cells in zip(*texts, strict=True):
         table.add_row(*cells)
     # A number must never be cut or folded, so a table that is too wide runs over instead.
     Console(width=10_000).print(table)
 
 
-def _for_table(value: Any, group_digits: bool = False) -> str:
-    if isinstance(value, int) and group_digits:
-        return f"{value:,}"
+def _for_table(value: Any, in_dollars: bool = False) -> str:
+    if in_dollars and isinstance(value, int | float):
+        return f"{value:z,.0f}"
     if isinstance(value, float):
         return f"{value + 0:,.2f}" if abs(value) >= 100 else f"{value + 0:.6g}"
     if isinstance(value, list) and len(value) > 6:

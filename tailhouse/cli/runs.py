@@ -8,7 +8,7 @@ import typer
 
 from tailhouse import store
 from tailhouse.cli.options import DEFAULT_WAREHOUSE, Style, Warehouse
-from tailhouse.cli.rows import Format, print_rows
+from tailhouse.cli.rows import Format, print_result
 from tailhouse.cli.terminal import say
 from tailhouse.store import history
 
@@ -88,8 +88,4 @@ def print_history(
     """Every run, or the official ones of a span."""
     first, last = span or (None, None)
     asked = {"stored": list(store.stored_runs(warehouse)), "first": first, "last": last}
-    result = connection.execute(_HISTORY, asked)
-    rows = result.fetchall()
-    if style is Format.TABLE:
-        rows = [(*rest, None if total is None else round(total)) for *rest, total in rows]
-    print_rows([column[0] for column in result.description], rows, style, group_digits=True)
+    print_result(connection.execute(_HISTORY, asked), style, in_dollars=True)

@@ -2,24 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-import duckdb
 import pyarrow as pa
 
-from tailhouse.cli.rows import Format, print_rows
+from tailhouse.cli.rows import Format, print_arrow, print_result, print_rows
 from tailhouse.messages import counted
 from tailhouse.replay.charges import CHARGES, SHOWN
 from tailhouse.report import reading
-from tailhouse.store.connections import ask_each
+from tailhouse.store.connections import ask_each, connect
 
-_AMOUNTS = {
-    "es": "es",
-    "stress": "stress",
-    "liquidation": "liquidation_cost",
-    "total": "total",
-    "excess": "excess",
-}
+_AMOUNTS = "account, status, es, stress, liquidation_cost as liquidation, total, excess"
 _RUN = """
 select
     run_id, as_of, methodology, count(*), count(*) filter (status <> 'ok') as incomplete,
@@ -45,34 +37,25 @@ order by account
 
 
 def print_margin(database: Path, style: Format) -> None:
-    amounts = ", ".join(f"try_cast({column} as hugeint) as {name}" for name, column in _AMOUNTS.items())
-    selected = f"account, status, {amounts}" if style is Format.TABLE else "*"
-    with duckdb.connect(database, read_only=True) as connection:
-        result = connection.execute(f"select {selected} from margin order by account")
-        print_rows([column[0] for column in result.description], result.fetchall(), style, group_digits=True)
-
-
-def is_complete(database: Path) -> bool:
-    with duckdb.connect(database, read_only=True) as connection:
-        return not connection.execute("select 1 from margin where status <> 'ok'").fetchall()
+    query = f"select {_AMOUNTS if style is Format.TABLE else '*'} from margin order by account"
+    with connect(database) as connection:
+        print_result(connection.execute(query), style, in_dollars=True)
 
 
 def print_what_if(margin: pa.Table, style: Format) -> None:
     if style is not Format.TABLE:
-        _print_whole(margin, style)
+        print_arrow(margin, style)
         return
     for n, row in enumerate(margin.to_pylist()):
         pairs = [(name, row[f"{name}_before"], row[name]) for name in SHOWN]
+        lines = [(name, old, new, None if None in (old, new) else new - old) for name, old, new in pairs]
         print("\n" * bool(n), end="")
-        _print_dollars(
-            [row["account"], "before", "after", "change"],
-            [(name, old, new, None if None in (old, new) else new - old) for name, old, new in pairs],
-        )
+        print_rows([row["account"], "before", "after", "change"], lines, style, in_dollars=True)
 
 
 def print_explanation(changes: pa.Table, style: Format) -> None:
     if style is not Format.TABLE:
-        _print_whole(changes, style)
+        print_arrow(changes, style)
         return
     parts = [
         {"before": "total_before", "after": "total_after", "change": "change"},
@@ -82,23 +65,19 @@ def print_explanation(changes: pa.Table, style: Format) -> None:
     ]
     for n, part in enumerate(parts):
         print("\n" * bool(n), end="")
-        _print_dollars(
-            ["account", *part], [list(row.values()) for row in changes.select(["account", *part.values()]).to_pylist()]
-        )
+        shown = changes.select(["account", *part.values()]).rename_columns(["account", *part])
+        print_arrow(shown, style, in_dollars=True)
 
 
 def print_backtest(database: Path, by_day: bool, style: Format) -> None:
-    with duckdb.connect(database, read_only=True) as connection:
-        if style is not Format.TABLE:
-            _print_whole(connection.table("backtest_days" if by_day else "backtest_summary").to_arrow_table(), style)
-            return
-        result = connection.sql(_DAYS if by_day else _EXCEEDANCES)
-        _print_dollars(result.columns, result.fetchall())
+    on_a_screen, whole = (_DAYS, "from backtest_days") if by_day else (_EXCEEDANCES, "from backtest_summary")
+    with connect(database) as connection:
+        print_result(connection.execute(on_a_screen if style is Format.TABLE else whole), style, in_dollars=True)
 
 
 def backtest_gaps(database: Path) -> list[str]:
     """For each account, the days that it was not margined or could not be compared, with the first cause."""
-    with duckdb.connect(database, read_only=True) as connection:
+    with connect(database) as connection:
         gaps = connection.execute(
             "select account, total is null, count(*), min(date), arg_min(reason, date) from backtest_days "
             "where reason is not null group by all order by all"
@@ -117,12 +96,3 @@ def print_runs(databases: Sequence[Path], style: Format) -> None:
     rows = [row for run in ask_each(databases, lambda connection: connection.execute(_RUN).fetchall()) for row in run]
     method = "method" if style is Format.TABLE else "methodology"
     print_rows(["run_id", "as_of", method, "accounts", "incomplete", "total"], rows, style)
-
-
-def _print_whole(table: pa.Table, style: Format) -> None:
-    print_rows(table.column_names, [list(row.values()) for row in table.to_pylist()], style)
-
-
-def _print_dollars(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    rounded = [[round(cell) if isinstance(cell, float) else cell for cell in row] for row in rows]
-    print_rows(columns, rounded, Format.TABLE, group_digits=True)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from tailhouse import store
+from tailhouse.cli.findings import remind
 from tailhouse.cli.options import DEFAULT_WAREHOUSE, INCOMPLETE, RunId, Style, Warehouse
 from tailhouse.cli.rows import Format
 from tailhouse.cli.terminal import say
@@ -44,6 +45,7 @@ def stress(
         gaps = stress_screens.print_asked(replay, account, style)
     for gap in gaps:
         say(f"error: {gap}")
+    remind(database, warehouse)
     if gaps:
         raise typer.Exit(INCOMPLETE)
 

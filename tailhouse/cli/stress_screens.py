@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from tailhouse.cli.rows import Format, print_rows
-from tailhouse.cli.terminal import say
+from tailhouse.cli.terminal import warn
 from tailhouse.messages import counted, printable
 from tailhouse.store.connections import literal
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _UNDERLYINGS_SHOWN = 20
 
-_DOLLARS = "try_cast(columns(['pnl', 'beyond_margin', 'beyond_assets']) as hugeint)"
+_DOLLARS = "pnl, beyond_margin, beyond_assets"
 _WORST_OF_EACH = f"""
 select account, if(pnl is null, null, scenario) as "worst scenario", {_DOLLARS}
 from asked
@@ -67,7 +67,7 @@ select
         if(vol_points <> 0 or vol_pct = 0, format('{:+.1f} pts', vol_points + 0), null)
     ), '') as volatility,
     vol_source as source,
-    try_cast(pnl as hugeint) as pnl
+    pnl
 from (
     select underlying, if(count(pnl) = count(*), sum(pnl), null) as pnl
     from {stress_positions}
@@ -75,7 +75,7 @@ from (
     group by all
 ) as held
 left join {stress_moves} using (underlying)
-order by held.pnl nulls first, underlying
+order by pnl nulls first, underlying
 """
 
 
@@ -83,14 +83,14 @@ def print_stored(connection: duckdb.DuckDBPyConnection, account: str | None, sty
     """For one account every scenario and its reverse stress, and else each account's worst scenario and the cover."""
     _choose(connection, "stress_results", account)
     if not connection.sql("from asked limit 1").fetchall():
-        say("warning: This run has no stress scenarios, because stress_tests is off. Give --shock, or --from and --to.")
+        warn("This run has no stress scenarios, because stress_tests is off. Give --shock, or --from and --to.")
     if style is not Format.TABLE:
         _print(connection, "from asked", style)
     elif account is None:
         _print(connection, _WORST_OF_EACH)
         _print_cover(connection, "stress_cover")
     else:
-        _print(connection, f"select scenario, {_DOLLARS} from asked order by asked.pnl nulls first, scenario")
+        _print(connection, f"select scenario, {_DOLLARS} from asked order by pnl nulls first, scenario")
         _print(connection, _REVERSE, is_further=True)
     return [gap for (gap,) in connection.sql(_GAPS).fetchall()]
 
@@ -102,7 +102,7 @@ def print_asked(replay: Replay, account: str | None, style: Format) -> list[str]
     if style is not Format.TABLE:
         _print(connection, "from asked", style)
     else:
-        _print(connection, f"select account, {_DOLLARS} from asked order by asked.pnl nulls first, account")
+        _print(connection, f"select account, {_DOLLARS} from asked order by pnl nulls first, account")
         if account is None:
             _print_cover(connection, replay.build("stress_cover"))
         else:
@@ -124,7 +124,7 @@ def _print(
     result = connection.execute(query)
     if (rows := result.fetchall()) or not is_further:
         print("\n" * is_further, end="")
-        print_rows([column[0] for column in result.description], rows, style, group_digits=True)
+        print_rows([column[0] for column in result.description], rows, style, in_dollars=True)
 
 
 def _print_moves(replay: Replay) -> None:
@@ -135,7 +135,7 @@ def _print_moves(replay: Replay) -> None:
         rows[_UNDERLYINGS_SHOWN:] = [(counted(len(rest), "other[|s]"), *[None] * (len(columns) - 2), whole)]
     if rows:
         print()
-        print_rows(columns, rows, Format.TABLE, group_digits=True)
+        print_rows(columns, rows, Format.TABLE, in_dollars=True)
 
 
 def _print_cover(connection: duckdb.DuckDBPyConnection, relation: str) -> None:

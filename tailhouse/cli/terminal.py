@@ -19,6 +19,10 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
+def warn(message: str) -> None:
+    say(f"warning: {message}")
+
+
 def progress_logged(clock: Callable[[], float] = time.monotonic) -> Callable[[str, int, int], None]:
     said_at: dict[str, float] = {}
 

@@ -65,6 +65,9 @@ class Replay:
         self._kept.add(name)
         self._changed.setdefault(name, False)
 
+    def keep_all_built(self) -> None:
+        self._kept.update(self._changed)
+
     def has(self, model: str) -> bool:
         """A run of an earlier release lacks some."""
         return model in self.graph

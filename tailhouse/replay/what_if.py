@@ -1,8 +1,4 @@
-"""The margin of accounts after a change of positions, on a stored run's scenarios.
-
-An account's scenarios are a sum over underlyings. So only the touched ones are simulated again, as they are now and as
-they were, and the rest is carried over. The two riskiest other stocks are redone too, for the concentration stress.
-"""
+"""The margin of accounts after a change of positions, on a stored run's scenarios."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -17,21 +13,32 @@ from tailhouse.ingest.tables.needs import find_needs
 from tailhouse.ingest.tables.new_positions import read_positions
 from tailhouse.ingest.tables.reader import refuse_needed_faults
 from tailhouse.ingest.values import symbols
+from tailhouse.messages import TOO_LOW, as_warning
 from tailhouse.replay.accounts import refuse_unknown
+from tailhouse.replay.carry_over import hold_changed
 from tailhouse.replay.charges import SHOWN
 from tailhouse.replay.engine import Replay
 
-# Those that the run did not show: new fallbacks, and its findings on what nobody held.
+_BEFORE = ", ".join(f"before.{name} as {name}_before" for name in dict.fromkeys(("total", *SHOWN)))
+_ANSWER = f"""
+select margin.*, {_BEFORE}
+from {{margin}} as margin left join tailhouse.margin as before using (account)
+where account in (select account from wanted)
+order by account
+"""
+_NEW_SYMBOLS = """
+create or replace table new_symbols as
+select symbol from input_positions where quantity <> 0 except select symbol from tailhouse.input.needs
+"""
+# A finding that counts what is held has counted the new symbols alone, so it is new even if the run had the same words.
 _NEW_WARNINGS = """
-select message from {fallback_findings} where message not in (select message from tailhouse.data_quality where is_held)
-union
-select message from tailhouse.data_quality
-where severity = 'warning' and not is_held and subject in (select unnest([symbol, underlying]) from {held_symbols})
+select check_name, message from {data_quality} as found
+where severity = 'warning' and check_name <> 'charge_without_account' and (
+    regexp_matches(message, '^[0-9,]+ held ')
+    or message not in (select message from tailhouse.data_quality as shown where shown.is_held >= found.is_held)
+)
 order by message
 """
-# These describe an underlying in the same way whoever holds it, once a contract of such a kind on it is held.
-_OF_UNDERLYINGS = {"price_models": "kind not in ('cash', 'treasury')", "held_surfaces": "kind = 'option'"}
-_POSITIONS = "account, symbol, role, quantity, place"
 
 
 def open_replay(database: Path) -> Replay:
@@ -59,10 +66,18 @@ def what_if(
         _add_trades(replay, str(account), changes)
     else:
         _read_positions(replay, positions, account, warn)
-    _refuse_bad_rows(replay)
-    margin = _margin(replay, are_marks_new=_settle_marks(replay))
-    for message in replay.query(_NEW_WARNINGS)["message"].to_pylist():
-        warn(message)
+    if new_symbols := replay.rows(_NEW_SYMBOLS)[0][0]:
+        _find_needs(replay)
+    new_marks = _settle_marks(replay)
+    # The stored scenarios hold only at the stored marks.
+    origin = "null::varchar" if new_marks else "account"
+    hold_changed(replay, f"select *, {origin} as origin from {replay.build('stg_positions')}")
+    margin = replay.query(_ANSWER)
+    replay.keep_all_built()
+    if new_symbols or new_marks:
+        _warn_of_new_symbols(replay, warn)
+    if positions:
+        _warn_of_new_accounts(replay, warn)
     return margin
 
 
@@ -95,7 +110,10 @@ def _read_positions(replay: Replay, files: Sequence[Path], account: str | None, 
     reading = read_positions(replay.connection, files, "tailhouse.input")
     for note in reading.notes:
         if note.severity == "warning":
-            warn(note.message)
+            warn(as_warning(note.check_name, note.message))
+    for file in reading.files:
+        if not file.rows_read:
+            warn(f"{TOO_LOW} {file.source_file} gave no rows of positions. Check that it is the right file.")
     for row in reading.set_aside:
         warn(f"{row.source_file}, row {row.source_row} was set aside: {row.reason}")
     replay.replace("input_positions", "from memory.input.positions where account = coalesce(?, account)", [account])
@@ -107,107 +125,50 @@ def _read_positions(replay: Replay, files: Sequence[Path], account: str | None, 
     limits.check_accounts(accounts, scenarios)
 
 
-def _refuse_bad_rows(replay: Replay) -> None:
-    if faults := [SetAside(*row) for row in replay.rows("from tailhouse.input.set_aside where subject is not null")]:
-        with replay.connection.cursor() as cursor:
-            cursor.execute("create schema if not exists input")
-            for name in ("positions", "products", "contracts", "treasuries"):
-                cursor.execute(f"create or replace table input.{name} as from " + replay.build(f"input_{name}"))
-            cursor.register("needs", find_needs(cursor))
-            cursor.execute("create or replace table input.needs as from needs")
-            refuse_needed_faults(cursor, faults)
+def _find_needs(replay: Replay) -> None:
+    """Note which market data the positions rest on. As in a run, a row of it that could not be read is refused."""
+    faults = [SetAside(*row) for row in replay.rows("from tailhouse.input.set_aside where subject is not null")]
+    with replay.connection.cursor() as cursor:
+        cursor.execute("create schema if not exists input")
+        for name in ("positions", "products", "contracts", "treasuries"):
+            cursor.execute(f"create or replace table input.{name} as from " + replay.build(f"input_{name}"))
+        cursor.register("needs", find_needs(cursor))
+        cursor.execute("create or replace table input.needs as from needs")
+        refuse_needed_faults(cursor, faults)
+    replay.replace("input_needs", "from memory.input.needs")
 
 
 def _settle_marks(replay: Replay) -> bool:
-    """A contract has one mark, which depends on all who hold it. Returns whether that of any has changed."""
-    changed, positions = [], "from input_positions union all by name from tailhouse.input.positions"
+    """A contract has one mark, which depends on all who hold it. One whose mark changes joins `new_symbols`."""
+    changed, positions = 0, "from input_positions union all by name from tailhouse.input.positions"
     if replay.has("contract_marks") and replay.rows(f"from ({positions}) where mark is not null limit 1"):
         replay.connection.execute("create or replace table asked as from input_positions")
         replay.replace("input_positions", f"{positions} where account not in (select account from asked)")
         new, old = f"from {replay.build('contract_marks')}", "from tailhouse.contract_marks"
-        changed = replay.rows(f"({new} except {old}) union all ({old} except {new}) limit 1")
+        differing = f"({new} except {old}) union all ({old} except {new})"
+        ((changed,),) = replay.rows(f"insert into new_symbols select symbol from ({differing})")
         replay.keep("contract_marks")
         replay.replace("input_positions", "from asked")
     replay.keep("contract_marks")
     return bool(changed)
 
 
-def _keep_known_underlyings(replay: Replay) -> None:
-    """A new contract on an underlying that the run has modelled needs no new model of it."""
-    for model, kinds in _OF_UNDERLYINGS.items():
-        held = f"select underlying from {{}} where problem is null and {kinds}"
-        now, before = held.format(replay.build("held_contracts")), held.format("tailhouse.held_contracts")
-        if replay.rows(f"select bool_and(underlying in ({before})) from ({now})")[0][0]:
-            replay.keep(model)
+def _warn_of_new_symbols(replay: Replay, warn: Callable[[str], None]) -> None:
+    """The run has warned of what its own positions rely on, so its findings are worked out for the new symbols only."""
+    for model in ("held_contracts", "contract_values"):
+        new = "symbol in (select symbol from new_symbols intersect select symbol from wanted)"
+        replay.replace(model, f"from {replay.build(model)} where {new}")
+    replay.keep("stress_findings")
+    for check, message in replay.rows(replay.sql(_NEW_WARNINGS)):
+        warn(as_warning(check, message))
 
 
-def _margin(replay: Replay, are_marks_new: bool) -> pa.Table:
-    run = replay.connection.execute
-    run(f"create or replace table wanted as select {_POSITIONS} from {replay.build('stg_positions')}")
-    # Only an account that was margined has scenarios to carry over, and they hold only at the same marks.
-    run(f"""
-        create or replace table stored as
-        select * from tailhouse.valued_positions
-        where account in (select account from wanted)
-            and account in (select account from tailhouse.margin where status = 'ok') and {not are_marks_new}
-    """)
-    # The run has described and valued every symbol that anyone held, and that stands unless there is a new one.
-    if has_new := bool(replay.rows("from wanted anti join tailhouse.held_symbols using (symbol) limit 1")):
-        replay.replace("stg_positions", "select symbol from wanted union select symbol from stored")
-        replay.build("held_symbols")
-    replay.keep("held_symbols")
-    run(f"""
-        create or replace table redone as
-        with touched as (
-            select list(distinct symbols.underlying) as underlyings
-            from wanted full join stored using (account, symbol, role)
-            inner join {replay.build("held_symbols")} as symbols using (symbol)
-            where wanted.quantity is distinct from stored.quantity
+def _warn_of_new_accounts(replay: Replay, warn: Callable[[str], None]) -> None:
+    """An account under another name, such as that of its file, would lose its add-ons, SPAN figure and affiliates."""
+    ((new,),) = replay.rows("select min(account) from wanted anti join tailhouse.margin using (account)")
+    uncharged = "select min(subject) from {charge_findings} where check_name = 'charge_without_account'"
+    if new is not None and (absent := replay.rows(replay.sql(uncharged))[0][0]):
+        warn(
+            f"{TOO_LOW} The account {new} is new to the run, and {absent}, which has charges of its own, is not among "
+            "these positions. If they are one account, give it the run's name."
         )
-        select unnest(underlyings) as underlying from touched
-        union
-        select unnest(list_filter(stocks, lambda stock: not list_contains(coalesce(underlyings, []), stock))[:2])
-        from tailhouse.account_pnl, touched
-        where account in (select account from stored)
-    """)
-    run("create or replace table kept as from stored anti join redone using (underlying)")
-    # No account's name starts with a space, so these stand for the same accounts before the change.
-    replay.replace(
-        "stg_positions",
-        """
-        select * from wanted anti join kept using (account, symbol, role)
-        union all
-        select ' ' || account, symbol, role, quantity, '' from stored semi join redone using (underlying)
-        where account in (select account from kept where is_simulated)
-        """,
-    )
-    if has_new:
-        replay.replace("held_symbols", "from held_symbols semi join stg_positions using (symbol)")
-        _keep_known_underlyings(replay)
-    replay.build_side_by_side(["contract_numbers"], ["price_models", "volatility_models"])
-    replay.keep("contract_numbers")
-    replay.replace(
-        "valued_positions",
-        f"""
-        select * replace (false as is_pledged) from (
-            from {replay.build("valued_positions")}
-            union all from kept
-            union all by name select distinct ' ' || account as account from kept where is_simulated
-        )
-        """,
-    )
-    replay.replace(
-        "carried_pnl",
-        """
-        select account, ' ' || account as before, pnl, perfect, zero from tailhouse.account_pnl
-        where account in (select account from kept where is_simulated)
-        """,
-    )
-    replay.build_side_by_side(["base_charges", "stresses", "vega_costs"], ["fallback_findings", "delta_costs"])
-    before = ", ".join(f"before.{name} as {name}_before" for name in ("total", *(n for n in SHOWN if n != "total")))
-    return run(f"""
-        select margin.*, {before}
-        from {replay.build("margin")} as margin left join tailhouse.margin as before using (account)
-        where account in (select account from wanted)
-        order by account
-    """).to_arrow_table()

@@ -1,12 +1,11 @@
 """Numbers and users' text as the pages show them. A missing number is a dash, never a zero."""
 
 import math
-import re
+
+from tailhouse.messages import printable
 
 MISSING = "\N{EM DASH}"
 _MINUS = "\N{MINUS SIGN}"
-# Controls, and the marks that would reverse the figures that follow a name.
-_UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def number(value: float | None, style: str = ",.0f") -> str:
@@ -58,6 +57,4 @@ def move(percent: float) -> str:
 
 def visible(value: object) -> object:
     """Text with its control characters spelled out. Markup has been through here already."""
-    if type(value) is str:
-        return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], value)
-    return value
+    return printable(value) if type(value) is str else value

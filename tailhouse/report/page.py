@@ -7,7 +7,7 @@ from typing import Any
 import duckdb
 import jinja2
 
-from tailhouse.messages import counted
+from tailhouse.messages import UNDERSTATING, counted
 from tailhouse.report import formats
 from tailhouse.report.reading import rows
 from tailhouse.store.disk import write_whole
@@ -35,6 +35,9 @@ def templates() -> jinja2.Environment:
 
 def write_page(connection: duckdb.DuckDBPyConnection, template: str, out: Path, **content: Any) -> None:
     checks = rows(connection, "findings", shown=_FINDINGS_A_CHECK)
+    for check in checks:
+        is_warning = check["severity"] == "warning" and check["held"] > 0
+        check["may_understate"] = is_warning and check["check_name"] in UNDERSTATING
     page = (
         templates()
         .get_template(template)

@@ -3,13 +3,11 @@
 import math
 from dataclasses import dataclass
 from datetime import date
-from importlib import resources
 from typing import Any
 
 import duckdb
-import jinja2
 
-from tailhouse.report.formats import visible
+from tailhouse.report.page import templates
 
 _WIDTH, _HEIGHT, _MARGIN = 360, 84, 5
 _DAYS_AROUND = 60
@@ -42,11 +40,8 @@ def render(connection: duckdb.DuckDBPyConnection, findings: list[dict[str, Any]]
         finding for finding in findings if finding["check_name"] in _CHARTED | _CHARTED_WHOLE and finding["date"]
     ]
     grave = [finding for finding in findings if finding["severity"] != "info"]
-    template = (resources.files("tailhouse.report") / "templates/quality.html").read_text(encoding="utf-8")
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, finalize=visible, trim_blocks=True
-    )
-    return environment.from_string(template).render(
+    template = templates().get_template("quality.html")
+    return template.render(
         as_of=as_of,
         is_simulated=any(finding["check_name"] == "simulated_market" for finding in findings),
         held=[finding for finding in grave if finding["is_held"]],

@@ -12,7 +12,8 @@ def trend_chart(days: Sequence[date], margins: list[Row]) -> Chart:
     """A day on which the account was absent is empty, and one on which it was incomplete has a dot."""
     places = {day: n for n, day in enumerate(days)}
     known = [row for row in margins if row["total"] is not None]
-    chart = Chart(time_axis(days), round_axis(0, max(row["total"] for row in known)))
+    totals = [0.0, *(row["total"] for row in known)]
+    chart = Chart(time_axis(days), round_axis(min(totals), max(totals)))
 
     def bars(rows: list[Row]) -> list[tuple[float, float, float]]:
         return [(places[row["as_of"]] + 0.1, places[row["as_of"]] + 0.9, row["total"]) for row in rows]

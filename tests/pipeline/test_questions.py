@@ -86,17 +86,20 @@ def test_what_if_refuses_what_a_run_would(market, tmp_path):
     market.stock("AAA")
     market.stock("BAD")[-9]["close"] = "ten"
     market.stock("JUMPY")[-1]["close"] /= 10
+    market.stock("VIX")[-9]["close"] *= 9
     market.hold("WHOLE", "AAA", 1)
     market.hold("BROKEN", "AAA", 1)
     market.hold("BROKEN", "NOPE", 1)
-    stored = open_replay(market.run().save(tmp_path / "run"))
+    stored = open_replay(market.run(scenarios=1000).save(tmp_path / "run"))
 
     def ask(account, symbol, quantity):
         return what_if(stored, account, [(symbol, "position", quantity)], (), print).to_pylist()[0]
 
     warned = []
-    what_if(stored, "WHOLE", [("JUMPY", "position", 1)], (), warned.append)
+    what_if(stored, "WHOLE", [("JUMPY", "position", 1), (osi("AAA", 30, "P", 100), "position", 1)], (), warned.append)
     assert any("JUMPY" in message and str(AS_OF) in message for message in warned)
+    # VIX drives the volatility of every option.
+    assert any("The close of VIX moved" in message for message in warned)
     assert (ask("WHOLE", "NOPE", 1)["total"], ask("BROKEN", "AAA", 1)["status"]) == (None, "incomplete")
     assert ask("BROKEN", "NOPE", -1)["total"] == pytest.approx(ask("WHOLE", "AAA", 0)["total_before"])
     for arguments, message in [
@@ -106,6 +109,36 @@ def test_what_if_refuses_what_a_run_would(market, tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             ask(*arguments)
+
+
+def test_what_if_warns_as_a_run_would_of_what_is_new_and_of_nothing_else(market, tmp_path):
+    for symbol in ("AAA", "BBB", "UNHELD"):
+        market.stock(symbol, volume=1e6 if symbol != "UNHELD" else None)
+    for row in [("MINE", "AAA", 100), ("MINE", "BBB", 100), ("OTHER", osi("AAA", 30, "P", 90), -1)]:
+        market.hold(*row)
+    market.add("add_ons", account="MINE", name="watch", amount=50)
+    stored = open_replay(market.run(scenarios=1000).save(tmp_path / "run"))
+
+    def warned(*symbols, files=()):
+        found = []
+        what_if(stored, "MINE" if symbols else None, [(one, "position", 1) for one in symbols], files, found.append)
+        return "\n".join(found)
+
+    new = warned("UNHELD")
+    # The two riskiest stocks are simulated again, but are not counted.
+    assert "Margins may be too low. 1 held stock, UNHELD, has neither" in new
+    assert "Margins may be too low. The volatility floor of UNHELD" in new
+    assert ("UNHELD has no volume" in new, "AAA" in new) == (True, False)
+    # The run said the very same of the other account's put.
+    assert "1 held option on AAA has no usable quote" in warned(osi("AAA", 30, "P", 95))
+
+    (renamed := tmp_path / "noon.csv").write_text("symbol,quantity\nAAA,100\n")
+    (partial := tmp_path / "other.csv").write_text("account,symbol,quantity\nOTHER,AAA,100\n")
+    (empty := tmp_path / "empty.csv").write_text("account,symbol,quantity\n")
+    assert "Margins may be too low. The account noon is new to the run, and MINE, which" in warned(files=[renamed])
+    assert warned(files=[partial, empty]) == (
+        f"Margins may be too low. {empty} gave no rows of positions. Check that it is the right file."
+    )
 
 
 def test_an_explanation_is_the_three_runs_between_and_adds_up(market, tmp_path):

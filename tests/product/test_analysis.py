@@ -42,6 +42,7 @@ def test_what_if_shows_each_charge_within_80_columns_and_loads_neither_dbt_nor_t
     lines = {line.split()[0]: line.split()[1:] for line in outcome.stdout.splitlines()}
     assert (lines["nav"], lines["collateral"]) == (["2,480,000", "1,240,000", "-1,240,000"], ["0", "7", "7"])
     assert max(map(len, outcome.stdout.splitlines())) <= 80
+    assert "warning: Margins may be too low. 1 finding of the run says why: tailhouse findings" in outcome.stderr
 
 
 @pytest.mark.parametrize(
@@ -81,6 +82,7 @@ def test_a_backtest_is_published_beside_the_runs_and_leaves_the_latest_alone(dem
     outcome = called("backtest", market.write(), *span, "--format", "csv")
     summary = {row["measure"]: row for row in csv.DictReader(outcome.stdout.splitlines())}
     assert (outcome.returncode, summary["total"]["days"], summary["total"]["exceedances"]) == (0, "6", "1")
+    assert "warning: Margins may be too low. 1 held stock, AAA, has neither" in outcome.stderr
     assert (warehouse / "tailhouse.duckdb").readlink() == latest
     missed = rows("sql", "select date from backtest_days where -realized_pnl > total", "--warehouse", warehouse)
     assert missed == [{"date": "2024-03-06"}]

@@ -8,8 +8,9 @@ from pathlib import Path
 import duckdb
 
 from support.command import tailhouse
-from tailhouse.cli.findings import HEADLINES, MINOR, UNDERSTATING, grouped
+from tailhouse.cli.findings import HEADLINES, MINOR, grouped
 from tailhouse.cli.terminal import progress_logged
+from tailhouse.messages import UNDERSTATING
 
 
 def finding(check, subject, severity="warning", is_held=True):

@@ -15,7 +15,7 @@ from markupsafe import escape
 
 import tailhouse as package
 from support.command import called, tailhouse
-from support.market import DAYS, Market
+from support.market import AS_OF, DAYS, Market
 from support.reading import load
 from tailhouse.cli.rows import Format, print_rows
 from tailhouse.report import quality as quality_report
@@ -31,7 +31,12 @@ NAMES = [
     "-1",
     "@SUM(A1)",
     "Société  Générale \u202e",
+    "C:\\new\\ 100% _ ? \\'",
+    "two\nlines</script>",
+    "口座 حساب счёт",
+    "0",
 ]
+ODD = NAMES[0] + NAMES[1] + NAMES[3] + "</script>=\\"
 SYMBOL, UNKNOWN = "<B>{{X}}'{}", "<I>{{ Y }}\x1b[2J"
 REASON = "<script>'{{ 1 + }}' \x1b[2J"
 
@@ -46,6 +51,10 @@ def stored(tmp_path_factory):
         market.hold(name, SYMBOL, 10)
         market.add("accounts", account=name, member=name)
         market.add("add_ons", account=name, name=name, amount=1)
+        market.add("limits", member=name, measure="delta", maximum=1)
+        market.add("stress_scenarios", scenario=name, target=ODD, price_pct=-99)
+    market.add("securities", symbol=SYMBOL, sector=ODD)
+    market.add("events", date=AS_OF, symbol=SYMBOL, kind=NAMES[2], timing="after_close", move=0.05)
     market.hold("=LOST", UNKNOWN, 1)
     market.add("price_edits", date=DAYS[-50], symbol=SYMBOL, action="drop_return", reason=REASON)
     (market.write() / "positions").mkdir()
@@ -73,14 +82,15 @@ def test_the_terminal_shows_markup_and_obeys_none(stored):
     outcome = stored[0]
     assert not {"\x1b", "\x07", "\u202e"} & set(outcome.stdout + outcome.stderr)
     assert r"[/bold] :smile: \x1b[31mred" in outcome.stdout
-    assert r"it's {{ é }} [b].csv, row 11: <I>{{ Y }}\x1b[2J" in outcome.stderr
+    assert r"breach: delta of the member [/bold] :smile: \x1b[31mred" in outcome.stderr
+    assert r"it's {{ é }} [b].csv, row 16: <I>{{ Y }}\x1b[2J" in outcome.stderr
 
 
 def test_csv_starts_no_formula_and_is_utf8_whatever_the_locale(stored):
     query = "select account from margin_history where status = 'ok'"
     options = {"env": os.environ | {"PYTHONIOENCODING": "ascii"}, "encoding": "utf-8"}
     outcome = tailhouse("sql", query, "--warehouse", stored[1], "--format", "csv", **options)
-    guarded = {"'=1+1", "'+1", "'-1", "'@SUM(A1)", *NAMES[:4], NAMES[-1]}
+    guarded = {"'=1+1", "'+1", "'-1", "'@SUM(A1)", *NAMES[:4], *NAMES[8:]}
     assert {row["account"] for row in csv.DictReader(io.StringIO(outcome.stdout))} == guarded
 
 
@@ -101,16 +111,37 @@ def test_both_reports_escape_the_text(stored, tmp_path):
     with connect(run.path) as connection:
         quality = quality_report.render(connection, connection.sql("from input_findings").to_arrow_table().to_pylist())
     assert all(escape(name) in margin for name in NAMES[:3])
+    assert all(f'<td class="text">{escape(name)}<td>990' in margin for name in sorted(NAMES)[:5])
+    assert f"Member {escape(NAMES[2])} <small>delta" in margin
     assert escape(REASON.replace("\x1b", r"\x1b")) in quality
     assert [raw for raw in ("<script", "<B>", "<I>", "\x1b", "\u202e") if raw in margin + quality] == []
 
 
-def test_what_if_works_without_the_input_in_a_moved_warehouse(stored):
-    trade = ("--account", NAMES[1], "--trade", f"{SYMBOL}=10")
-    outcome = tailhouse("what-if", *trade, "--warehouse", stored[1], "--format", "json")
+def asked(stored, *arguments):
+    outcome = called(*arguments, "--warehouse", stored[1], "--format", "json")
     assert outcome.returncode == 0, outcome.stderr
-    (row,) = json.loads(outcome.stdout)
-    assert (row["account"], row["es"]) == (NAMES[1], pytest.approx(2 * row["es_before"]))
+    return json.loads(outcome.stdout)
+
+
+def test_questions_work_without_the_input_in_a_moved_warehouse(stored):
+    for name in (NAMES[0], NAMES[1]):
+        (row,) = asked(stored, "what-if", "--account", name, "--trade", f"{SYMBOL}=10")
+        assert (row["account"], row["es"]) == (name, pytest.approx(2 * row["es_before"]))
+    # Reduce numbers its copies of an account, from 0.
+    (row,) = asked(stored, "reduce", "--account", "0")
+    assert (row["symbol"], row["total"]) == (SYMBOL, 1)
+    (row,) = asked(stored, "stress", "--account", NAMES[0], "--shock", f"{ODD}=-20")
+    assert (row["scenario"], row["pnl"]) == (f"{ODD}=-20%", pytest.approx(-200))
+    assert {row["account"] for row in asked(stored, "explain", "latest", "latest")} == {*NAMES, "=LOST"}
+
+
+def test_python_finds_each_account_by_its_name(stored):
+    run = package.open(stored[1])
+    for name in NAMES:
+        assert set(run.stress(name).scenario.to_list()) >= set(NAMES), name
+    assert set(run.position_pnl(NAMES).account.to_list()) == set(NAMES)
+    groups = run.shortfall(ODD, labels={"member": NAMES, ODD: NAMES}).to_pyarrow()
+    assert set(groups[ODD].to_pylist()) == {*NAMES, None}
 
 
 def test_a_run_records_its_release_and_the_digest_of_every_file(stored):

@@ -1,7 +1,6 @@
 """Many what-ifs of one account at once. Each choice of trades is made in a copy of the account.
 
-The copies share the work of repricing. As in a single what-if, only the touched underlyings and the two riskiest other
-stocks are simulated again. No account's name starts with a space, so a copy is named by a space and its number.
+The copies share the work of repricing. No user's account starts with a space, so a copy is a space and its number.
 """
 
 from collections.abc import Sequence
@@ -10,29 +9,25 @@ from typing import Any
 
 import pyarrow as pa
 
+from tailhouse.replay.carry_over import hold_changed
 from tailhouse.replay.engine import Replay
 
-_REDONE = """
-create or replace table redone as
-with touched as (select list(distinct underlying) as names from trades)
-select unnest(names || list_filter(coalesce(stocks, []), lambda stock: stock not in names)[:2]) as underlying
-from tailhouse.account_pnl, touched
-where account = ?
-"""
 _AFTER_TRADES = """
-select account, symbol, role, sum(quantity) as quantity, 'trades' as place
+select account, symbol, role, sum(quantity) as quantity, 'trades' as place, origin
 from (
-    select names.account, symbol, role, quantity
-    from (from copies union all values (' before')) as names, (from stored semi join redone using (underlying))
+    select copies.*, symbol, role, quantity
+    from copies inner join tailhouse.stg_positions as held on copies.origin = held.account
     union all
-    select account, symbol, role, quantity from trades
+    select copies.*, symbol, role, quantity from copies inner join trades using (account)
 )
 group by all
 """
-_CARRIED = """
-select copies.account, ' before' as before, pnl, perfect, zero
-from copies, tailhouse.account_pnl as whole
-where whole.account = ? and exists (from kept where is_simulated)
+# Each copy has its account's own description and add-ons.
+_WITH_COPIES = """
+from tailhouse.input.{table}
+union all by name
+select copies.account, own.* exclude (account)
+from copies inner join tailhouse.input.{table} as own on origin = own.account
 """
 _TRADED_AWAY = "select account, symbol, role, -quantity as quantity, 'trades' as place from trades"
 
@@ -53,37 +48,21 @@ Choice = tuple[Trade, ...]
 
 def margins_after(replay: Replay, account: str, choices: Sequence[Choice]) -> list[dict[str, Any]]:
     """The account's row of `margin` after each choice, without its cash."""
-    replay.reset()
-    _name(replay, choices)
-    run = replay.connection.execute
-    run("create or replace table stored as from tailhouse.valued_positions where account = ?", [account])
-    run(_REDONE, [account])
-    run("create or replace table kept as from stored anti join redone using (underlying)")
-    _copy_terms(replay, account)
-    _hold(replay, _AFTER_TRADES)
-    replay.build_side_by_side(["contract_numbers"], ["price_models", "volatility_models"])
-    replay.keep("contract_numbers")
-    replay.replace(
-        "valued_positions",
-        f"""
-        select * replace (false as is_pledged)
-        from (
-            from {replay.build("valued_positions")}
-            union all by name select copies.account, kept.* exclude (account) from copies, kept
-            union all by name select ' before' as account
-        )
-        """,
-    )
-    replay.replace("carried_pnl", _CARRIED, [account])
-    replay.build_side_by_side(["base_charges", "stresses"], ["account_liquidation"])
+    _make_copies(replay, choices, account)
+    for table in ("accounts", "add_ons"):
+        replay.replace(f"input_{table}", _WITH_COPIES.format(table=table))
+    hold_changed(replay, _AFTER_TRADES)
     return list(_in_order(replay, "from {margin}").to_pylist())
 
 
 def held_alone(replay: Replay, choices: Sequence[Choice], query: str) -> pa.Table:
     """A query with one row per `account`, each of which holds nothing but what its choice trades away."""
-    replay.reset()
-    _name(replay, choices)
-    _hold(replay, _TRADED_AWAY)
+    _make_copies(replay, choices)
+    replay.replace("stg_positions", _TRADED_AWAY)
+    # The run has described and valued every symbol that anyone held.
+    if replay.rows("from trades anti join tailhouse.held_symbols using (symbol) limit 1"):
+        replay.build("held_symbols")
+    replay.keep("held_symbols")
     return _in_order(replay, query)
 
 
@@ -98,38 +77,15 @@ def trading_costs(replay: Replay, choices: Sequence[Choice]) -> list[float]:
     return list(_in_order(replay, "from {account_liquidation}")["liquidation_cost"].to_pylist())
 
 
-def _name(replay: Replay, choices: Sequence[Choice]) -> None:
-    rows = [{"account": f" {n}", **asdict(trade)} for n, choice in enumerate(choices) for trade in choice]
-    replay.connection.register("asked_trades", pa.Table.from_pylist(rows))
-    replay.connection.execute("create or replace table trades as from asked_trades")
-    replay.connection.execute("create or replace table copies as select distinct account from trades")
-    replay.connection.unregister("asked_trades")
-
-
-def _hold(replay: Replay, positions: str) -> None:
+def _make_copies(replay: Replay, choices: Sequence[Choice], origin: str = "") -> None:
+    """Resets the replay, and gives it the tables `trades` and `copies`."""
+    replay.reset()
     # A contract that is closed whole needs no mark, and those of the others stand.
     replay.keep("contract_marks")
-    replay.replace("stg_positions", positions)
-    # The run has described and valued every symbol that anyone held.
-    if replay.rows("from trades anti join tailhouse.held_symbols using (symbol) limit 1"):
-        replay.build("held_symbols")
-    replay.keep("held_symbols")
+    rows = [{"account": f" {n}", **asdict(trade)} for n, choice in enumerate(choices) for trade in choice]
+    replay.connection.register("trades", pa.Table.from_pylist(rows))
+    replay.rows("create or replace table copies as select distinct account, ? as origin from trades", [origin])
 
 
 def _in_order(replay: Replay, query: str) -> pa.Table:
     return replay.query(f"from ({query}) semi join copies using (account) order by cast(account as int)")
-
-
-def _copy_terms(replay: Replay, account: str) -> None:
-    """Give each copy the account's own add-ons and description."""
-    for table in ("accounts", "add_ons"):
-        replay.replace(
-            f"input_{table}",
-            f"""
-            from tailhouse.input.{table}
-            union all by name
-            select copies.account, own.* exclude (account) from copies, tailhouse.input.{table} as own
-            where own.account = ?
-            """,
-            [account],
-        )
