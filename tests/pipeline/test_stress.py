@@ -29,17 +29,21 @@ def profits(run, scenario):
     }
 
 
-def log_returns(rows):
-    return np.diff(np.log([row["close"] for row in rows]))
+def slope(rows, index):
+    """Of its last 500 log returns on those of the index."""
+    x, y = (np.diff(np.log([row["close"] for row in series[-501:]])) for series in (index, rows))
+    return np.polyfit(x, y, 1)[0]
 
 
 def test_the_most_specific_target_wins_and_the_rest_follow(market):
-    betas = {"AAA": 1.5, "BBB": 1, "CCC": 1, "ALL": 1, "GLD": 0}
+    betas = {"AAA": 1.5, "BBB": 1, "CCC": 1, "ALL": 1, "GLD": 0, "AGAINST": -1, "JUNK": 0.5}
     rows = {name: market.stock(name, beta=beta) for name, beta in betas.items()}
     index = market.stock("SPY", own_vol=0.001)
     market.stock("NEW", days=20)
     market.stock("SDS", beta=-2)
     market.stock("VXX", beta=-3)
+    market.stock("VIX", price=40, beta=-4)
+    market.add("securities", symbol="JUNK", kind="etf", duration_years=4)
     market.add("securities", symbol="BBB", sector="Real Estate")
     market.add("securities", symbol="CCC", sector="Real Estate")
     for name in (*rows, "SPY", "NEW", "SDS", "VXX"):
@@ -48,14 +52,17 @@ def test_the_most_specific_target_wins_and_the_rest_follow(market):
         shock(market, "crash", target, price_pct=price_pct)
     shock(market, "flat", "ALL", price_pct=-10, vol_pct=0)
     shock(market, "flat", "etf", vol_pct=0)
+    shock(market, "credit", "SPX", price_pct=-20, rate_bp=100)
+    shock(market, "panic", "VIX", price_pct=400)
     shock(market, "ruin", "SPY", price_pct=-90)
     run = market.run(**FEW)
 
     found = moves(run, "crash")
-    beta = np.polyfit(log_returns(index)[-500:], log_returns(rows["AAA"])[-500:], 1)[0]
+    beta = {name: slope(closes, index) for name, closes in rows.items()}
     vix_future = (0.8**-4) ** (2**-0.85)
     expected = {
-        "AAA": (-20 * beta, "beta"),
+        "AAA": (-20 * beta["AAA"], "beta"),
+        "AGAINST": (-20 * beta["AGAINST"], "beta"),
         "BBB": (-30, "given"),
         "CCC": (5, "given"),
         "ALL": (7, "given"),
@@ -71,6 +78,12 @@ def test_the_most_specific_target_wins_and_the_rest_follow(market):
     flat = {name: row["price_pct"] for name, row in moves(run, "flat").items()}
     assert flat == pytest.approx(dict.fromkeys(found, -10) | {"SDS": 20, "VXX": 0})
     assert moves(run, "ruin")["AAA"]["price_pct"] == -100
+    # Bonds that fall with stocks take both shocks.
+    both = -20 * beta["JUNK"] + 100 * math.expm1(-0.04)
+    assert moves(run, "credit")["JUNK"]["price_pct"] == pytest.approx(both, abs=1e-3)
+    # VIX stops at 150, unless the user takes it further.
+    for scenario, vix in {"ruin": 150, "panic": 200}.items():
+        assert moves(run, scenario)["VXX"]["price_pct"] == pytest.approx(100 * ((vix / 40) ** (2**-0.85) - 1))
 
 
 @pytest.mark.parametrize(
@@ -123,10 +136,15 @@ def test_a_replay_gives_the_real_moves_and_marks_what_has_none(market):
     market.add("corporate_actions", ex_date=DAYS[-299], symbol="AAA", kind="dividend", amount=1)
     market.hold("OLD", "AAA", 1)
     market.hold("NEW", "NEW", 1)
+    vols = 0.3 + 0.02 * np.sin(np.arange(310))
+    for day, vol in zip(DAYS[-310:], vols, strict=True):
+        market.add("implied_vols", date=day, symbol="AAA", tenor="1M", delta=0.5, vol=vol)
+    market.hold("PUT", osi("AAA", 30, "P", 100), -1)
     shock(market, "past", **{"from": DAYS[-301], "to": DAYS[-299]})
     shock(market, "to come", **{"from": DAYS[-3], "to": AS_OF + timedelta(1)})
     run = market.run(**FEW)
     assert profits(run, "past")["OLD"] == pytest.approx(100 * ((stock[-299]["close"] + 1) / stock[-301]["close"] - 1))
+    assert moves(run, "past")["AAA"]["vol_points"] == pytest.approx(100 * vols[-1] * (vols[-299] / vols[-301] - 1))
     new, moved = moves(run, "past")["NEW"], index[-299]["close"] / index[-301]["close"] - 1
     assert (new["price_source"], new["beta"]) == ("beta", pytest.approx(2, abs=0.3))
     assert new["price_pct"] == pytest.approx(100 * new["beta"] * moved)
@@ -165,12 +183,27 @@ def test_a_fund_keeps_its_risk_whatever_it_is_said_to_follow(market):
             market.stock(name, days=20)
         market.add("securities", symbol=name, kind="etf", leverage=leverage, follows=follows)
         market.hold(name, name, -10)
+    niche = market.stock("NICHE", beta=1.5)
+    market.add("securities", symbol="NICHE", kind="etf", index="UNLISTED")
+    market.hold("NICHE", "NICHE", -10)
     run = market.run(**FEW)
     found = {name: row["price_pct"] for name, row in moves(run, "Market +10%").items()}
-    beta = np.polyfit(log_returns(index)[-500:], log_returns(chips)[-500:], 1)[0]
+    by_beta = {"CHIPS": 10 * slope(chips, index), "NICHE": 10 * slope(niche, index)}
     vix_future = (1.1**-4) ** (2**-0.85) - 1
-    assert found == pytest.approx({"CHIPS": 10 * beta, "YOUNG": -20, "CALM": -50 * vix_future, "LONGS": 0}, abs=1e-3)
+    assert found == pytest.approx(by_beta | {"YOUNG": -20, "CALM": -50 * vix_future, "LONGS": 0}, abs=1e-3)
     assert moves(run, "Rates +100 bp")["LONGS"]["price_pct"] == pytest.approx(300 * math.expm1(-0.16))
+
+
+def test_a_leveraged_fund_follows_its_index_and_does_not_take_its_volatility(market):
+    market.stock("SPY", own_vol=0.001)
+    market.chain("SPY", 30, range(90, 111, 5), vol=0.15)
+    triple = market.stock("TRIPLE", beta=3, own_vol=0.001)
+    market.add("securities", symbol="TRIPLE", kind="etf", index="SPX", leverage=3)
+    market.hold("A", osi("TRIPLE", 30, "P", 85), -10)
+    run = market.run(**FEW)
+    realized = np.diff(np.log([row["close"] for row in triple])).std() * math.sqrt(252)
+    assert run.rows("position_values")[0]["implied_vol"] > 0.99 * realized > 0.45
+    assert moves(run, "Market -10%")["TRIPLE"]["price_pct"] == pytest.approx(-30)
 
 
 def test_a_rate_shock_moves_any_bond_fund_or_says_that_it_cannot(market):

@@ -1,6 +1,6 @@
 -- One row per underlying whose move a stress test needs: those that are held, what they follow, and the stock indices
 -- with their funds and futures, from which a shock carries over. A fund or a future follows its `leader`. `series` is
--- its history. One that is said to follow something unknown follows nothing, and goes by its own beta.
+-- its history. One that is said to follow or track something unknown follows nothing, and goes by its own beta.
 with underlyings as (select * from {{ ref('priced_underlyings') }}),
 
 described as (select * from {{ ref('stg_securities') }}),
@@ -30,13 +30,15 @@ led as (
         held.symbol is not null as is_held,
         coalesce(
             followed.symbol,
-            if(everything.model = 'generic', coalesce(everything.index, everything.factor), everything.index),
+            tracked.symbol,
+            if(everything.model = 'generic', everything.factor, null),
             everything.symbol
         ) as leader,
         coalesce(followed.asset_class = 'volatility', false) as follows_volatility,
         if(follows_volatility, coalesce(followed.leverage, 1), 1) as followed_leverage
     from everything left join held on everything.symbol = held.symbol
     left join everything as followed on everything.follows = followed.symbol
+    left join everything as tracked on everything.index = tracked.symbol
 ),
 
 wanted as (
