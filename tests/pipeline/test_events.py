@@ -54,6 +54,8 @@ def test_a_jump_comes_at_the_right_open_and_is_fat_tailed_and_mostly_the_stocks_
         market.stock(symbol)
         market.hold(symbol, symbol, 100)
         schedule(market, symbol, days, timing, move=0.1)
+    # Of two calendars that disagree, the greater move counts.
+    schedule(market, "TONIGHT", 0, "after_close", move=0.02)
     run, calm = market.run(), market.run(scheduled_events=False)
     for symbol, (_, _, nights) in cases.items():
         added = steps(run, symbol).var(axis=1) - steps(calm, symbol).var(axis=1)

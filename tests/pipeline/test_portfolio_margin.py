@@ -14,6 +14,8 @@ from support.market import AS_OF, RATE, osi
 STOCK_MOVES = np.array([-15, -12, -9, -6, -3, 3, 6, 9, 12, 15]) / 100
 INDEX_MOVES = np.array([-8, -6.4, -4.8, -3.2, -1.6, 1.2, 2.4, 3.6, 4.8, 6]) / 100
 CALL, PUT = 1, -1
+# The rule reads no simulated scenario.
+FEW = {"scenarios": 200}
 
 
 def hold(market, **accounts):
@@ -41,11 +43,12 @@ def contract_pnl(sign, spot, strike, vol, days, moves, **terms):
 def test_shares_funds_and_futures_take_their_ranges_and_offsets(market):
     for symbol in ("AAA", "BBB", "XLF", "SPY", "IVV", "DIA", "IWM", "QQQ", "SSO", "SDS", "TQQQ", "VXX", "UVXY"):
         market.stock(symbol)
-    for symbol in ("AAA2", "SPY2", "WILD"):
+    for symbol in ("AAA2", "SPY2", "SSO2", "WILD"):
         market.stock(symbol)
     market.stock("SPX", price=5000)
     market.add("securities", symbol="AAA2", kind="etf", leverage=2, follows="AAA")
     market.add("securities", symbol="SPY2", kind="etf", leverage=2, follows="SPY")
+    market.add("securities", symbol="SSO2", kind="etf", leverage=2, follows="SSO")
     market.add("securities", symbol="WILD", kind="etf", leverage=8)
     market.add("futures_prices", date=AS_OF, product="ES", expiry=date(2024, 6, 21), settle=5050)
     # 100 shares of anything but SPX are worth $10,000.
@@ -70,6 +73,7 @@ def test_shares_funds_and_futures_take_their_ranges_and_offsets(market):
         "TRIPLE": ({"TQQQ": 100}, 3 * 1000),
         "ON_A_STOCK": ({"AAA2": 100, "AAA": -100}, 3000 - 1500),
         "ON_A_FUND": ({"SPY2": 100, "IVV": -100}, 1600 - 800),
+        "ON_A_LEVERAGED_FUND": ({"SSO2": 100}, 2 * 2 * 800),
         "ALL_IT_HAS": ({"WILD": 100}, 10_000),
         "VOLATILITY": ({"UVXY": 100, "VXX": -150}, 1.5 * 1500 + 2250),
         "FUTURE": ({"ESM24": 1}, 0.08 * 50 * 5050),
@@ -77,7 +81,7 @@ def test_shares_funds_and_futures_take_their_ranges_and_offsets(market):
         "CASH": ({"USD": 1000}, 0),
     }
     hold(market, **{account: positions for account, (positions, _) in cases.items()})
-    run = market.run()
+    run = market.run(**FEW)
     assert requirements(run) == pytest.approx({account: want for account, (_, want) in cases.items()}, abs=1e-8)
     assert profits(run, "LONG") == pytest.approx(10_000 * STOCK_MOVES)
     assert profits(run, "INVERSE") == pytest.approx(-20_000 * INDEX_MOVES)
@@ -93,7 +97,7 @@ def test_stock_options_agree_with_quantlib(market):
         COVERED={"AAA": 100, osi("AAA", 66, "C", 105): -1},
         VERTICAL={osi("AAA", 66, "P", 100): -10, osi("AAA", 66, "P", 95): 10},
     )
-    run = market.run()
+    run = market.run(**FEW)
     expected = {
         "COVERED": 10_000 * STOCK_MOVES - contract_pnl(CALL, 100, 105, 0.25, 66, STOCK_MOVES),
         "VERTICAL": 10 * contract_pnl(PUT, 100, 95, 0.25, 66, STOCK_MOVES)
@@ -116,7 +120,7 @@ def test_index_options_agree_with_quantlib_and_net_in_full_with_the_fund(market)
         OVERWRITE={call: -1, "SPY": 1000},
         CONVERSION={call: -1, put: 1, "SPY": 1000},
     )
-    run = market.run()
+    run = market.run(**FEW)
     calls, puts = (contract_pnl(sign, 5000, 5000, 0.16, 38, INDEX_MOVES, american=False) for sign in (CALL, PUT))
     assert profits(run, "STRADDLE") == pytest.approx(-calls - puts, abs=2)
     assert requirements(run) == pytest.approx(
@@ -143,7 +147,7 @@ def test_far_options_pay_the_minimum_and_long_ones_no_more_than_their_value(mark
         LONG_NEAR={near: 10},
         CLIQUET={"CLIQUET": -1},
     )
-    run = market.run()
+    run = market.run(**FEW)
     found, minimums = requirements(run), run.by("portfolio_margin_classes", "account", "class_group = 'AAA'")
     expected = {"SHORT": 375, "MINI": 37.5, "BESIDE_A_STOCK": 375 + 1500, "WITH_ITS_STOCK": 1500}
     assert {account: found[account] for account in expected} == pytest.approx(expected, abs=0.01)
@@ -164,7 +168,7 @@ def test_what_the_rule_does_not_cover_is_named_and_never_counted_as_zero(market)
     outside = ["CLK24", "GOLD", "NOTE", osi("VIX", 36, "C", 20), "VXJ24"]
     hold(market, **{symbol: {symbol: 1, "AAA": 100} for symbol in [*outside, "LEV"]})
     hold(market, ALL=dict.fromkeys(outside, 1), UNKNOWN={"AAA": 100, "NOPE": 1}, CLOSED={"AAA": 100, "CLK24": 0})
-    run = market.run()
+    run = market.run(**FEW)
     rows = run.by("portfolio_margin", "account")
     for symbol in [*outside, "LEV"]:
         assert (rows[symbol]["requirement"], rows[symbol]["uncovered"]) == (None, symbol)
@@ -192,13 +196,13 @@ def test_collateral_and_loans_count_as_positions_unless_the_haircut_is_fixed(mar
     ]:
         market.hold(account, symbol, 300, role)
         market.hold(account, "AAA", -100)
-    assert requirements(market.run()) == pytest.approx({"PLEDGED": 3000, "LENT": 3000, "CUT": 1500})
+    assert requirements(market.run(**FEW)) == pytest.approx({"PLEDGED": 3000, "LENT": 3000, "CUT": 1500})
 
 
 def test_the_manuals_queries_run_even_without_stress_tests(market):
     market.stock("AAA")
     market.hold("A", "AAA", 100)
-    run = market.run(stress_tests=False)
+    run = market.run(stress_tests=False, **FEW)
     for model in ("margin", "portfolio_margin"):
         run.build(model)
     page = (Path(__file__).parents[2] / "docs/portfolio-margin.md").read_text(encoding="utf-8")
@@ -210,7 +214,7 @@ def test_a_put_on_a_fund_that_can_fall_to_nothing_costs_its_strike(market):
     market.stock("WILD")
     market.add("securities", symbol="WILD", kind="etf", leverage=8)
     market.hold("A", osi("WILD", 38, "P", 100), -1)
-    run = market.run()
+    run = market.run(**FEW)
     assert requirements(run)["A"] == pytest.approx(100 * 100 + run.column("nav")["A"], abs=1)
 
 
@@ -218,10 +222,11 @@ def test_a_point_without_a_value_leaves_no_requirement(market):
     for symbol in ("AAA", "BBB"):
         market.stock(symbol)
         market.hold(symbol, symbol, 100)
-    run = market.run(scenarios=1000)
+    run = market.run(**FEW)
     run.build("shocked_books")
     spoiled = "[list_append(account_pnl[1][:-2], null)]"
     run.connection.execute(f"update shocked_books set account_pnl = {spoiled} where underlying = 'AAA'")
     rows = run.by("portfolio_margin", "account")
     assert (rows["AAA"]["covered_requirement"], rows["BBB"]["requirement"]) == (None, pytest.approx(1500))
     assert rows["AAA"]["reason"].startswith("AAA has no finite value")
+    assert [row["account"] for row in run.rows("portfolio_margin_groups")] == ["BBB"]

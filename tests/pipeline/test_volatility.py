@@ -39,12 +39,14 @@ def test_volatilities_share_the_sp500s_factor_and_stocks_a_second_one(market):
 def test_a_history_of_one_month_volatility_gives_its_size_and_its_correlations(market):
     closes = np.log([row["close"] for row in market.stock("AAA", days=len(DAYS))])
     # It rises with the price, as no stock's does by default.
-    noise = np.cumsum(np.random.default_rng(3).normal(0, 0.012, len(DAYS)))
-    for day, level in zip(DAYS, logs := 1.5 * closes + noise, strict=True):
+    changes = 1.5 * np.diff(closes) + np.random.default_rng(3).normal(0, 0.012, len(DAYS) - 1)
+    # The last months were calm, and the size must not fall with them.
+    changes[-60:] /= 3
+    for day, level in zip(DAYS, logs := np.cumsum([0, *changes]), strict=True):
         market.add("implied_vols", date=day, symbol="AAA", tenor="1M", delta=0.5, vol=0.3 * math.exp(level - logs[-1]))
     market.hold("A", osi("AAA", 30, "P", 100), -1)
     run = market.run()
-    level, changes = levels(run)["AAA"], np.diff(logs)
+    level = levels(run)["AAA"]
     assert level.std() == pytest.approx(math.sqrt(2) * changes.std(), rel=0.1)
     real = stats.spearmanr(changes, np.diff(closes))[0]
     assert stats.spearmanr(level, paths(run, "AAA")["close_2"])[0] == pytest.approx(real, abs=0.06)
