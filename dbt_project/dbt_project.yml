@@ -40,6 +40,9 @@ models:
     portfolio_margin:
       +schema: portfolio_margin
       +pre-hook: *gate
+    limits:
+      +schema: limits
+      +pre-hook: *gate
     marts:
       +pre-hook: *gate
       +contract:

@@ -5,10 +5,22 @@
 {% macro annual_vol(variance) %}sqrt(252 * ({{ variance }})){% endmacro %}
 {% macro daily_variance(vol) %}(({{ vol }}) ** 2 / 252){% endmacro %}
 
+{# The daily variance at which a row of factor_models is simulated on the first day. #}
+{% macro floored_variance(row) %}greatest({{ row }}.forecast_variance, {{ row }}.floor_variance){% endmacro %}
+
 {% macro is_positive(value) %}coalesce({{ value }} > 0 and isfinite({{ value }}), false){% endmacro %}
 
 {# A sum in a fixed order. DuckDB's parallel sum of doubles does not repeat to the last bit. #}
 {% macro fixed_sum(value) %}list_sum(list_sort(list({{ value }}))){% endmacro %}
+
+{#
+    NaN in place of NULL. `sum`, `greatest` and `coalesce` pass over a NULL, and so would drop a charge without a word.
+    They keep a NaN, which reaches the result. A run does not publish a margin that is not finite.
+#}
+{% macro or_nan(value) %}coalesce({{ value }}, cast('nan' as double)){% endmacro %}
+
+{# A sum of terms that must all be known. #}
+{% macro whole_sum(value) %}{{ fixed_sum(or_nan(value)) }}{% endmacro %}
 
 {# The date that lies a tenor such as ON, 1W, 3M or 5Y after `start`. #}
 {% macro after_tenor(start, tenor) %}

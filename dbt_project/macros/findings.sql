@@ -7,6 +7,9 @@
     )
 {% endmacro %}
 
+{# The file and row from which a row of an input table was read. #}
+{% macro place(row) %}({{ row }}.source_file || ', row ' || {{ row }}.source_row){% endmacro %}
+
 {# The root of a symbol in OSI form, and any other symbol as it is. #}
 {% macro option_root(symbol) %}regexp_replace({{ symbol }}, '[0-9]{6}[CP][0-9]{8}$', ''){% endmacro %}
 

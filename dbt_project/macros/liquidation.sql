@@ -6,5 +6,5 @@
 
 {# 1 up to a day's volume, and beyond that a power of the days of volume. #}
 {% macro concentration_factor(size, daily_notional, power) %}
-    greatest(1, (abs({{ size }}) / {{ daily_notional }}) ** {{ power }})
+    greatest(1, (abs({{ size }}) / {{ or_nan(daily_notional) }}) ** {{ power }})
 {% endmacro %}

@@ -8,3 +8,6 @@
     {%- set share = '(min(' ~ offset_pct ~ ') / 100)' -%}
     ({{ share }} * {{ gains }} + {{ losses }}) / if({{ share }} * {{ gains }} + {{ losses }} > 0, {{ share }}, 1)
 {%- endmacro %}
+
+{# Whether a row of account_shocks has no finite value at some valuation point. #}
+{% macro lacks_a_point() %}list_count(portfolio_margin) < len(portfolio_margin){% endmacro %}

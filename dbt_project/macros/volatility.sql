@@ -5,6 +5,15 @@
     [struct_pack(years := 1, smile := [struct_pack(log_moneyness := 0, vol := {{ vol }})])]
 {% endmacro %}
 
+{# Aggregates over the rows of `smiles`: the surface as the UDFs take it, and its at-the-money volatility nearest a month. #}
+{% macro surface_slices(smiles) %}
+    list(struct_pack(years := {{ smiles }}.years, smile := {{ smiles }}.smile) order by {{ smiles }}.years)
+{% endmacro %}
+
+{% macro one_month_vol(smiles) %}
+    arg_min({{ smiles }}.atm_vol, (abs({{ smiles }}.years - {{ years(30) }}), {{ smiles }}.years))
+{% endmacro %}
+
 {# The struct that the UDFs take for a volatility factor. #}
 {% macro volatility_struct(factor, anchor, correlation, vol_of_vol, curve, clock, link='null', common='null', fall_scale='1') %}
     struct_pack(
@@ -20,6 +29,7 @@
     )
 {% endmacro %}
 
+{# VIX has a volatility model of its own, and so has the S&P 500 group unless a setting gives it pivots. #}
 {% macro may_have_pivots(index) %}
     coalesce({{ index }}, '') <> 'VIX'
     and (coalesce({{ index }}, '') <> 'SPX' or (select sp500_model = 'pivots' from {{ ref('settings') }} as chosen))

@@ -4,7 +4,7 @@ with bases as (select * from {{ ref('base_charges') }}),
 
 stresses as (select * from {{ ref('stresses') }}),
 
-liquidation as (select * from {{ ref('account_liquidation') }}),
+liquidation as (select account, liquidation_cost as cost from {{ ref('account_liquidation') }}),
 
 deltas as (select * from {{ ref('delta_costs') }}),
 
@@ -28,9 +28,8 @@ select
     stresses.dependence,
     greatest(stresses.concentration, stresses.dependence) as stress,
     greatest(0 - (bases.base + bases.error_compensation + stress), 0) as risk_reversal,
-    liquidation.liquidation_cost + coalesce(withdrawals.change, 0) as liquidation_cost,
-    bases.base + bases.error_compensation + stress + risk_reversal
-    + liquidation.liquidation_cost + coalesce(withdrawals.change, 0) as before_add_ons
+    liquidation.cost + coalesce(withdrawals.change, 0) as liquidation_cost,
+    bases.base + bases.error_compensation + stress + risk_reversal + liquidation_cost as before_add_ons
 from bases
 inner join stresses on {{ same_portfolio('bases', 'stresses') }}
 inner join liquidation on bases.account = liquidation.account

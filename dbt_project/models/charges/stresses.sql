@@ -23,7 +23,7 @@ simulated as (
 measured as ({{ ibis_sql('tail_measures') }}),
 
 shortfalls as (
-    select cases.account, cases.withdrawn, cases.name, cases.underlying, measured.es
+    select cases.account, cases.withdrawn, cases.name, cases.underlying, {{ or_nan('measured.es') }} as es
     from cases inner join measured on {{ same_portfolio('cases', 'measured') }} and cases.name = measured.name
 ),
 
@@ -31,14 +31,14 @@ spread as (
     select
         account,
         withdrawn,
-        max(es) filter (name = 'historical') as historical_es,
-        max(es) filter (name = 'perfect') as perfect_es,
-        max(es) filter (name = 'zero') as zero_es,
+        {%- for name in ('historical', 'perfect', 'zero') %}
+        {{ or_nan("max(es) filter (name = '" ~ name ~ "')") }} as {{ name }}_es,
+        {%- endfor %}
         max(underlying) filter (name = 'first') as first_stock,
         max(es) filter (name = 'first') as first_stock_es,
         max(underlying) filter (name = 'second') as second_stock,
         max(es) filter (name = 'second') as second_stock_es,
-        max(es) filter (name = 'rest') as rest_es
+        {{ or_nan("max(es) filter (name = 'rest')") }} as rest_es
     from shortfalls
     group by all
 )

@@ -2,7 +2,7 @@
 with charges as (select * from {{ ref('method_charges') }}),
 
 add_ons as (
-    select account, withdrawn, {{ fixed_sum('charge') }} as charge from {{ ref('portfolio_add_ons') }} group by all
+    select account, withdrawn, {{ whole_sum('charge') }} as charge from {{ ref('portfolio_add_ons') }} group by all
 )
 
 select

@@ -21,6 +21,6 @@ losses as (
     inner join portfolios on positions.account = portfolios.account
 )
 
-select account, withdrawn, security, greatest({{ fixed_sum('loss') }}, 0) as charge
+select account, withdrawn, security, greatest({{ whole_sum('loss') }}, 0) as charge
 from losses
 group by account, withdrawn, security

@@ -1,6 +1,8 @@
 -- One row per node of the discount curve, today's included. The log discount factor is linear between nodes,
 -- so forward_rate holds from a node to the next, and the last one beyond. With no instruments it is flat_rate.
-with cash_flows as (select * from {{ ref('curve_cash_flows') }}),
+with quoted as (select * from {{ ref('curve_instruments') }}),
+
+cash_flows as ({{ par_cash_flows('quoted') }}),
 
 settings as (select * from {{ ref('settings') }}),
 

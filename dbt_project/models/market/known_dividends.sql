@@ -33,21 +33,18 @@ inferred as (
 ),
 
 dividends as (
-    select *, 'corporate_actions' as source from recorded
+    select * from recorded
     union all
-    select *, 'adj_close' as source from inferred
+    select * from inferred
 )
 
 select
     dividends.symbol,
     dividends.ex_date,
-    dividends.source,
     dividends.amount / coalesce(product(applied.split), 1) as amount,
     dividends.special_amount / coalesce(product(applied.split), 1) as special_amount,
     dividends.least_amount / coalesce(product(applied.split), 1) as regular_amount
 from dividends cross join settings
 left join applied on dividends.symbol = applied.symbol and dividends.ex_date < applied.date
 where dividends.ex_date > settings.as_of - 770
-group by
-    dividends.symbol, dividends.ex_date, dividends.source, dividends.amount, dividends.special_amount,
-    dividends.least_amount
+group by dividends.symbol, dividends.ex_date, dividends.amount, dividends.special_amount, dividends.least_amount

@@ -10,7 +10,6 @@ select
     terms.*,
     quotes.bid,
     quotes.ask,
-    quotes.volume,
     quotes.is_conflict,
     not terms.lacks_terms and terms.expiry_day <> 0 and terms.unit_strike > 0
     and coalesce(underlyings.spot > 0, false) as can_be_priced,

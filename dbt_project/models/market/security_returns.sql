@@ -4,25 +4,21 @@
 
 with steps as (select * from {{ ref('price_steps') }}),
 
-actions as (select * from {{ ref('applied_actions') }}),
+actions as (select * from {{ ref('applied_actions') }})
 
-total as (
-    select
-        steps.symbol as factor,
-        steps.date,
-        steps.age,
-        steps.gap,
-        steps.is_unchanged,
-        steps.adjustment_step,
-        steps.volume,
-        ln(steps.close / steps.open) as session_return,
-        ln(coalesce(
-            steps.close * steps.adjustment_step,
-            (steps.close + coalesce(actions.dividend, 0)) * coalesce(actions.split, 1)
-        )) - ln(steps.previous_close) as log_return
-    from steps
-    left join actions on steps.symbol = actions.symbol and steps.date = actions.date
-    where steps.previous_close is not null and not steps.drops_return
-)
-
-select * from total
+select
+    steps.symbol as factor,
+    steps.date,
+    steps.age,
+    steps.gap,
+    steps.is_unchanged,
+    steps.adjustment_step,
+    steps.volume,
+    ln(steps.close / steps.open) as session_return,
+    ln(coalesce(
+        steps.close * steps.adjustment_step,
+        (steps.close + coalesce(actions.dividend, 0)) * coalesce(actions.split, 1)
+    )) - ln(steps.previous_close) as log_return
+from steps
+left join actions on steps.symbol = actions.symbol and steps.date = actions.date
+where steps.previous_close is not null and not steps.drops_return

@@ -3,7 +3,7 @@
 with unvalued as (
     select account, min(underlying) || ' has no finite value at some valuation point. Check its quotes.' as reason
     from {{ ref('account_shocks') }}
-    where list_count(portfolio_margin) < len(portfolio_margin)
+    where {{ lacks_a_point() }}
     group by all
 ),
 

@@ -6,6 +6,9 @@ with underlyings as (
     where not lacks_leverage
 ),
 
+-- The worst of the other points might be too low, so such an account has no rows.
+unvalued as (select account from {{ ref('account_shocks') }} where {{ lacks_a_point() }}),
+
 shocks as (
     select
         shocks.account,
@@ -17,10 +20,11 @@ shocks as (
         {%- endfor %}
         underlyings.is_alone
     from {{ ref('account_shocks') }} as shocks inner join underlyings on shocks.underlying = underlyings.underlying
+    where shocks.account not in (select unvalued.account from unvalued)
 ),
 
 -- A cliquet's multiplier is its notional in dollars.
-cliquets as (select symbol from {{ ref('held_symbols') }} where contract_kind = 'cliquet'),
+cliquets as (select symbol from {{ ref('held_symbols') }} where style = 'cliquet'),
 
 contracts as (
     select

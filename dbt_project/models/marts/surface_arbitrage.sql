@@ -13,7 +13,7 @@ settings as (select * from {{ ref('settings') }}),
 world as (select simulation from {{ ref('world') }}),
 
 surface as (
-    select list(struct_pack(years := smiles.years, smile := smiles.smile) order by smiles.years) as slices
+    select {{ surface_slices('smiles') }} as slices
     from smiles inner join horizon on smiles.years > horizon.close_years[3] + 1e-9
     having count(*) > 0
 ),

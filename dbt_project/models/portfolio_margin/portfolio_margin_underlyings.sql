@@ -11,7 +11,10 @@ securities as (
 
 described as (select * from {{ ref('stg_securities') }}),
 
-rules as (select * exclude (unconfirmed, source) from {{ ref('portfolio_margin_rules') }}),
+rules as (
+    select class_group, product_group, portfolio_group, down_pct, up_pct, minimum_per_unit
+    from {{ ref('portfolio_margin_rules') }}
+),
 
 classed as (
     select

@@ -4,6 +4,6 @@ select
     name,
     {{ fixed_sum('coalesce(amount, 0)') }} as amount,
     {{ fixed_sum('coalesce(percent, 0)') }} as percent,
-    min(source_file || ', row ' || source_row) as place
-from {{ source('input', 'add_ons') }}
+    min({{ place('add_ons') }}) as place
+from {{ source('input', 'add_ons') }} as add_ons
 group by all

@@ -1,6 +1,7 @@
--- One row per symbol in `contracts`, with the names of any terms that its kind needs and it lacks, and of any that it
--- has and its kind would ignore. Fixings are dates, between spaces, commas or semicolons. A cliquet's start is its
--- first fixing.
+-- One row per symbol in `contracts`. It has a problem if its kind is unknown, if it lacks a term that its kind needs,
+-- or if it has one that its kind would ignore. Fixings are dates, between spaces, commas or semicolons. A cliquet's
+-- start is its first fixing.
+{% set kinds = ['futures_option', 'variance_future'] + option_styles() %}
 {% set needs = {
     'option_type': ['futures_option', 'flex', 'currency', 'asian', 'forward_start', 'binary'],
     'strike': ['futures_option', 'flex', 'currency', 'asian', 'binary'],
@@ -53,8 +54,8 @@ select
     * exclude (as_of, has_start, has_fixings, is_on_currency),
     nullif(concat_ws(
         ' and ',
-        {%- for term, kinds in needs.items() %}
-        if(kind in {{ kinds }} and {{ term }} is null, '{{ term }}', null),
+        {%- for term, needed_by in needs.items() %}
+        if(kind in {{ needed_by }} and {{ term }} is null, '{{ term }}', null),
         {%- endfor %}
         if(kind <> 'currency' and is_on_currency and foreign_rate_pct is null, 'foreign_rate_pct', null),
         if(kind in ('variance_future', 'forward_start') and has_start is not true, 'a start before its expiry', null),
@@ -67,5 +68,19 @@ select
         {%- for term, rule in honoured.items() %}
         if({{ term }} is not null and ({{ rule }}) is not true, '{{ term }}', null){{ ',' if not loop.last }}
         {%- endfor %}
-    ), '') as unused_terms
+    ), '') as unused_terms,
+    case
+        when kind not in {{ kinds }}
+            then format(
+                '{} is of a kind that tailhouse does not margin: {}. Name one of {{ kinds | join(", ") }}.',
+                symbol, kind
+            )
+        when missing_terms is not null
+            then format('{} lacks {}. Add that to its row in contracts.', symbol, missing_terms)
+        when unused_terms is not null
+            then format(
+                '{} is of the kind {}, which cannot honour its {}. Check the kind, or clear that in contracts.',
+                symbol, kind, unused_terms
+            )
+    end as problem
 from judged

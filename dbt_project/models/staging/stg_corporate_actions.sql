@@ -15,7 +15,7 @@ actions as (
         bool_or(given.kind = 'special_dividend') as is_special,
         bool_and(given.kind = 'dividend') as is_unmarked,
         count(*) > count(distinct given.kind) as is_repeated,
-        min(given.source_file || ', row ' || given.source_row) as place
+        min({{ place('given') }}) as place
     from given cross join settings
     where
         given.amount > 0

@@ -6,6 +6,6 @@ select
     symbol,
     coalesce(role, 'position') as role,
     {{ fixed_sum('quantity') }} as quantity,
-    arg_min(source_file || ', row ' || source_row, (source_file, source_row)) as place
+    arg_min({{ place('positions') }}, (source_file, source_row)) as place
 from positions
 group by all

@@ -11,7 +11,7 @@ select
     bool_or(edits.action = 'drop_return') as drops_return,
     string_agg(distinct edits.reason, '; ' order by edits.reason) as reason,
     bool_or(edits.reason is null) as lacks_reason,
-    min(edits.source_file || ', row ' || edits.source_row) as place
+    min({{ place('edits') }}) as place
 from edits cross join settings
 where edits.date <= settings.as_of
 group by all

@@ -69,7 +69,7 @@ select
             )
         when sourced.leader = sourced.symbol then sourced.led_move.price
         else
-            greatest(1 + sourced.leverage * sourced.led_move.price, 0)
+            greatest(1 + sourced.leverage * {{ or_nan('sourced.led_move.price') }}, 0)
             * exp(if(sourced.has_carry, sourced.curve[1] * sourced.years, 0)) - 1
     end as price,
     sourced.source,

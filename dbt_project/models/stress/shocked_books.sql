@@ -7,15 +7,20 @@ with definitions as (select * from {{ ref('stress_definitions') }}),
 
 books as (select * from {{ ref('books') }}),
 
+held as (select underlying, bonds is not null as has_bonds, expiries is not null as has_options from books),
+
 curves as (select number, curve from {{ ref('market_moves') }} where symbol = 'SPX'),
 
 shared as (
     select
-        books.underlying,
+        held.underlying,
         list(
             struct_pack(
-                -- Treasuries have no row of moves. Anything else without one must spoil its account.
-                price := if(books.bonds is null, moves.price, 0),
+                -- Treasuries have no row of moves. Anything else that lacks a move must spoil its account.
+                price := case
+                    when held.has_bonds then 0
+                    when not held.has_options or isfinite(vols.scale + vols.points) then moves.price
+                end,
                 vol_scale := coalesce(vols.scale, 0),
                 vol_points := coalesce(vols.points, 0),
                 elapsed := {{ years('definitions.days') }},
@@ -25,12 +30,12 @@ shared as (
             )
             order by definitions.number
         ) as points
-    from (select underlying, if(bonds is null, null, true) as bonds from books) as books cross join definitions
+    from held cross join definitions
     inner join curves on definitions.number = curves.number
     left join {{ ref('price_moves') }} as moves
-        on definitions.number = moves.number and books.underlying = moves.underlying
+        on definitions.number = moves.number and held.underlying = moves.underlying
     left join {{ ref('volatility_moves') }} as vols
-        on definitions.number = vols.number and books.underlying = vols.underlying
+        on definitions.number = vols.number and held.underlying = vols.underlying
     group by all
 ),
 

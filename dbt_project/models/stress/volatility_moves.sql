@@ -10,11 +10,7 @@ direct as (select * from {{ ref('direct_moves') }}),
 vix as (select * from {{ ref('vix_moves') }}),
 
 surfaces as (
-    select
-        surfaces.underlying,
-        coalesce(
-            arg_min(smiles.atm_vol, (abs(smiles.years - {{ years(30) }}), smiles.years)), min(surfaces.forecast_vol)
-        ) as atm_vol
+    select surfaces.underlying, coalesce({{ one_month_vol('smiles') }}, min(surfaces.forecast_vol)) as atm_vol
     from {{ ref('held_surfaces') }} as surfaces
     left join {{ ref('smiles') }} as smiles on surfaces.surface_of = smiles.underlying
     group by all
@@ -41,7 +37,6 @@ ratios as (
         on classes.volatility_class = {{ volatility_class(
             'subjects', "subjects.asset_class in ('volatility', 'variance')"
         ) }}
-    where surfaces.atm_vol is not null
 )
 
 select

@@ -5,6 +5,6 @@ with simulated as (select distinct symbol from {{ ref('valued_positions') }} whe
 contracts as (select * from {{ ref('held_contracts') }})
 
 select
-    *,
+    symbol, kind, underlying, root, expiry, sign, unit_strike, is_exotic,
     if(kind in ('option', 'treasury'), row_number() over (partition by underlying order by symbol), 0) as contract
 from contracts inner join simulated using (symbol)

@@ -16,7 +16,10 @@ valued as (
     select
         options.* replace (options.price * contracts.units / contracts.multiplier as price)
     from options inner join contracts on options.symbol = contracts.symbol
-    where isfinite(options.price + options.delta + options.gamma + options.vega + options.theta)
+    where
+        isfinite(options.price + options.delta + options.gamma + options.vega + options.theta)
+        -- Without a call delta it would fall in no vega bucket, and cost nothing to liquidate.
+        and (options.call_delta >= 0 or options.price_source = 'intrinsic')
     union all by name
     select
         contracts.symbol,

@@ -8,8 +8,8 @@ cliquets as (select * from {{ ref('stg_contracts') }} where kind = 'cliquet' and
 settings as (select * from {{ ref('settings') }}),
 
 moves as (
-    select factor as symbol, 100 * sqrt(2 * greatest(forecast_variance, floor_variance)) as two_days_pct
-    from {{ ref('factor_models') }}
+    select factor as symbol, 100 * sqrt(2 * {{ floored_variance('factors') }}) as two_days_pct
+    from {{ ref('factor_models') }} as factors
     union all
     select symbol, 100 * 10 * abs(dv01) / price as two_days_pct from {{ ref('bonds') }}
 ),

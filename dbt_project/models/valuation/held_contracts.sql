@@ -1,4 +1,5 @@
--- One row per symbol that someone holds, with the problem, if any, that keeps it from being valued.
+-- One row per symbol that someone holds, with the problem, if any, that keeps it from being valued. The first
+-- that applies is given: one of its terms, then of its underlying's price, then of anything else that its value needs.
 with classed as (select * from {{ ref('held_symbols') }}),
 
 underlyings as (select * from {{ ref('priced_underlyings') }}),
@@ -28,44 +29,21 @@ bounds as (
 
 unfixed as (
     select symbol, min(date) as date from {{ ref('exotic_fixings') }} where day = 0 and close is null group by all
-),
-
-treasury_problems as (
-    select
-        classed.symbol,
-        case
-            when classed.expiry is null
-                then format('The terms of the Treasury {} are unknown. Add it to treasuries.', classed.symbol)
-            when classed.expiry <= settings.as_of
-                then format('{} matured on {}. Replace it with cash.', classed.symbol, classed.expiry)
-            when bonds.has_two_prices
-                then format('{} has two different prices for today. Keep the right one.', classed.symbol)
-            when bonds.price is null
-                then format('{} has no current price or curve. Add one to prices or treasury_yields.', classed.symbol)
-            when bonds.spread is null or bonds.dv01 is null
-                then format('The price of {} implies no sound yield. Give it per 100 of face value.', classed.symbol)
-        end as problem
-    from classed cross join settings
-    left join bonds on classed.symbol = bonds.symbol
 )
 
 select
-    classed.* exclude (contract_kind, missing_terms, unused_terms),
+    classed.* exclude (terms_problem, lacks_terms),
     case
         when classed.kind = 'cash' then null
-        when classed.kind = 'treasury' then treasury_problems.problem
-        when classed.contract_kind not in {{ option_styles() + ['futures_option', 'variance_future'] }}
-            then format(
-                '{} is of a kind that tailhouse does not margin: {}. Name one of futures_option, variance_future, '
-                || '{{ option_styles() | join(", ") }}.', classed.symbol, classed.contract_kind
-            )
-        when classed.missing_terms is not null
-            then format('{} lacks {}. Add that to its row in contracts.', classed.symbol, classed.missing_terms)
-        when classed.unused_terms is not null
-            then format(
-                '{} is of the kind {}, which cannot honour its {}. Check the kind, or clear that in contracts.',
-                classed.symbol, classed.contract_kind, classed.unused_terms
-            )
+        when classed.kind = 'treasury'
+            then case
+                when classed.expiry is null
+                    then format('The terms of the Treasury {} are unknown. Add it to treasuries.', classed.symbol)
+                when classed.expiry <= settings.as_of
+                    then format('{} matured on {}. Replace it with cash.', classed.symbol, classed.expiry)
+                else bonds.problem
+            end
+        when classed.terms_problem is not null then classed.terms_problem
         when classed.kind = 'unresolved'
             then format(
                 '{} has no usable underlying. A futures option needs a future that expires no sooner, '
@@ -115,7 +93,7 @@ select
     end as problem
 from classed cross join settings
 left join underlyings on classed.underlying = underlyings.symbol
-left join treasury_problems on classed.symbol = treasury_problems.symbol
+left join bonds on classed.symbol = bonds.symbol
 left join {{ ref('unit_problems') }} as unit_problems on classed.symbol = unit_problems.symbol
 left join unfixed on classed.symbol = unfixed.symbol
 left join doubts on classed.underlying = doubts.symbol

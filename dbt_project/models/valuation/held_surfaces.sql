@@ -22,9 +22,7 @@ held as (
 ),
 
 surfaces as (
-    select underlying, source, list(struct_pack(years := years, smile := smile) order by years) as slices
-    from smiles
-    group by all
+    select underlying, source, {{ surface_slices('smiles') }} as slices from smiles group by all
 ),
 
 chosen as (
@@ -46,13 +44,9 @@ select
     chosen.surface_of,
     coalesce(chosen.source, 'forecast_vol') as source,
     coalesce(
-        {{ annual_vol('greatest(factors.forecast_variance, factors.floor_variance)') }}
-        * coalesce(factors.difference_scale / chosen.spot, 1),
+        {{ annual_vol(floored_variance('factors')) }} * coalesce(factors.difference_scale / chosen.spot, 1),
         settings.sp500_vol_of_vol
     ) as forecast_vol,
-    coalesce(
-        chosen.slices,
-        {{ flat_surface('forecast_vol') }}
-    ) as slices
+    coalesce(chosen.slices, {{ flat_surface('forecast_vol') }}) as slices
 from chosen cross join settings
 left join factors on chosen.factor = factors.factor

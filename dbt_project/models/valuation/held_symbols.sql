@@ -42,10 +42,8 @@ select
         when symbols.is_treasury then 'treasury'
         else 'share'
     end as kind,
-    terms.kind as contract_kind,
-    terms.missing_terms,
-    terms.unused_terms,
-    options.* exclude (symbol) replace (
+    terms.problem as terms_problem,
+    options.* exclude (symbol, option_type) replace (
         coalesce(options.underlying, futures.underlying, if(symbols.is_treasury, 'US Treasury', symbols.symbol))
             as underlying,
         coalesce(options.expiry, own.expiry, treasuries.maturity) as expiry,

@@ -37,7 +37,6 @@ on_smile as (
     select
         chains.options,
         live.spot,
-        live.forward,
         live.source,
         live.terms,
         list_transform(chains.options, lambda one: one.strike) as strikes,
@@ -71,7 +70,6 @@ priced as (
     select
         unnest(list_transform(options, lambda one: one.symbol)) as symbol,
         spot,
-        forward,
         if(unnest(vols) = unnest(of_marks), 'mark', source) as source,
         unnest(vols) as implied_vol,
         unnest(measures, recursive := true)

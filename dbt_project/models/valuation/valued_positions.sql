@@ -19,6 +19,11 @@ joined as (
         case
             when positions.quantity = 0 then null
             when contracts.problem is not null then positions.place || ': ' || contracts.problem
+            when falls.symbol is not null and isfinite(falls.fall) is not true
+                then format(
+                    '{}: {} has no finite value if {} falls to zero. Check its terms.',
+                    positions.place, positions.symbol, falls.security
+                )
             when haircut is not null and doubts.message is not null then positions.place || ': ' || doubts.message
             when
                 positions.role <> 'position' and contracts.kind not in ('share', 'treasury')

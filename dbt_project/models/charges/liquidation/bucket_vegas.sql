@@ -12,7 +12,7 @@ netted as (
         sub_portfolios.liquidity_class,
         positions.delta_bucket,
         positions.tenor_bucket,
-        {{ fixed_sum('positions.vega') }} as net_vega
+        {{ whole_sum('positions.vega') }} as net_vega
     from positions left join sub_portfolios on positions.sub_portfolio = sub_portfolios.sub_portfolio
     group by all
 )

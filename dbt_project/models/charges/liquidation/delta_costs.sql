@@ -16,7 +16,7 @@ settings as (select * from {{ ref('settings') }}),
 by_expiry as (
     select
         account, sub_portfolio, dv01_bucket, future_expiry,
-        {{ fixed_sum('coalesce(dv01, dollar_delta)') }} as net,
+        {{ whole_sum('coalesce(dv01, dollar_delta)') }} as net,
         if(future_expiry is null, 0, net) as in_future
     from positions
     group by account, sub_portfolio, dv01_bucket, future_expiry
@@ -83,6 +83,6 @@ select
     sub_portfolio,
     {{ fixed_sum('exposure') }} as net_delta,
     max(factor) as concentration_factor,
-    {{ fixed_sum('(abs(exposure) * factor + charged_legs) * half_spread') }} as delta_cost
+    {{ whole_sum('(abs(exposure) * factor + charged_legs) * half_spread') }} as delta_cost
 from scaled
 group by all

@@ -35,7 +35,7 @@ pairs as (
 ),
 
 combined as (
-    select account, sub_portfolio, sqrt(greatest({{ fixed_sum('costs * correlation') }}, 0)) as cost
+    select account, sub_portfolio, sqrt(greatest({{ whole_sum('costs * correlation') }}, 0)) as cost
     from pairs
     group by all
 )

@@ -71,6 +71,17 @@ measured as (
             placed.usual_spread
         ) as measures
     from placed cross join curve cross join settings
-)
+),
 
-select * exclude (measures), unnest(measures) from measured
+opened as (select * exclude (measures), unnest(measures) from measured)
+
+select
+    * exclude (has_two_prices),
+    case
+        when has_two_prices then format('{} has two different prices for today. Keep the right one.', symbol)
+        when price is null
+            then format('{} has no current price or curve. Add one to prices or treasury_yields.', symbol)
+        when spread is null or dv01 is null
+            then format('The price of {} implies no sound yield. Give it per 100 of face value.', symbol)
+    end as problem
+from opened

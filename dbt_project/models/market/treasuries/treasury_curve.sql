@@ -13,7 +13,7 @@ latest as (
 
 select
     settings.as_of,
-    latest.* exclude (factors, is_current),
+    latest.* exclude (factors, is_current, digest),
     coalesce(latest.factors, [0, 0, 0]) as factors,
     coalesce(latest.is_current, false) as is_current
 from settings left join latest on true

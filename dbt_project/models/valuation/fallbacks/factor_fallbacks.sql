@@ -27,7 +27,7 @@ select
             driver = factor, 'keeps the correlations of the days that it has',
             format('follows {} at a correlation of {:.2f}', driver, correlation)
         ),
-        100 * {{ annual_vol('greatest(forecast_variance, floor_variance)') }}
+        100 * {{ annual_vol(floored_variance('factors')) }}
     ) as message
 from factors
 where treatment <> 'copula' and kind <> 'rate'
