@@ -1,15 +1,18 @@
 seeds:
   - name: known_products
     description: >-
-      One row per usual option or futures root, with its terms. The input `products` overrides it. A future that is
-      quoted in cents has least_cents, below which a price must be in dollars. One that pays in another currency has that.
+      One row per common option or futures root, with its terms. The input `products` overrides it. For a future that is
+      quoted in cents, a price below `least_cents` is taken to be in dollars by mistake. `currency` is filled for a
+      future that does not pay in dollars.
     config:
       column_types: {multiplier: double, deliverable_shares: double, least_cents: double}
     data_tests:
       - grain: {arguments: {columns: [root, kind]}}
 
   - name: known_securities
-    description: One row per usual index or fund. The input `securities` overrides it.
+    description: >-
+      One row per common index or fund, with its asset class, its liquidity class and what it tracks or follows. The
+      input `securities` overrides it.
     config:
       column_types: {leverage: double}
     data_tests:
@@ -44,8 +47,7 @@ seeds:
       - grain: {arguments: {columns: [liquidity_class]}}
 
   - name: vega_buckets
-    description: >-
-      One row per bucket number, with the least call delta and the least days to expiry of that bucket.
+    description: One row per bucket number, with the least call delta and the least days to expiry of that bucket.
     config:
       column_types: {bucket: bigint, min_call_delta: double, min_days: bigint}
     data_tests:

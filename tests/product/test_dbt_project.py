@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 
 import pytest
@@ -49,17 +50,26 @@ def test_plain_build_gives_the_tables_of_a_run_that_skips_models(project, market
 
 def test_every_model_states_its_grain_and_is_tested(project):
     assert dbt(project, "docs", "generate", "--no-compile").returncode == 0
-    nodes = json.loads((project / "target/manifest.json").read_text())["nodes"]
+    manifest = json.loads((project / "target/manifest.json").read_text())
+    nodes = manifest["nodes"]
     grains = {
         n["attached_node"] for n in nodes.values() if n.get("test_metadata", {}).get("name") in ("grain", "one_row")
     }
     for key, node in nodes.items():
         if node["resource_type"] in ("model", "seed"):
             assert node["description"].startswith("One row"), key
+            assert len(node["description"].split()) >= 9, f"{key} gives its grain, but not what it holds"
             assert key in grains
         if node["resource_type"] == "model" and node["fqn"][1] not in ("staging", "market", "quality"):
             assert "model.tailhouse.quality_gate" in node["depends_on"]["nodes"], key
             assert node["contract"]["enforced"] == (node["fqn"][1] == "marts")
+            assert all(column["description"] for column in node["columns"].values()), key
+    assert all(source["description"] for source in manifest["sources"].values())
+    macros = manifest["macros"]["macro.tailhouse.create_analyst_macros"]
+    for signature in re.findall(r"replace macro (.+?) as", macros["macro_sql"]):
+        assert f"`{signature}`" in macros["description"]
+    overview = manifest["docs"]["doc.tailhouse.__overview__"]["block_contents"]
+    assert set(re.findall(r"^\| `(\w+)`", overview, re.MULTILINE)) == {path.name for path in PROJECT.glob("models/*/")}
 
 
 def test_a_failed_gate_stops_the_build_and_cannot_be_stepped_around(project, market):

@@ -1,7 +1,8 @@
 models:
   - name: shortfalls
     description: >-
-      One row per portfolio: empirical value at risk and expected shortfall.
+      One row per portfolio, with the value at risk and expected shortfall of its scenarios. A portfolio is an account
+      as it stands, or a variant of it that `withdrawn` names: see `stress_cases`.
     data_tests:
       - grain: {arguments: {columns: [account, withdrawn]}}
       - holds:
@@ -18,45 +19,46 @@ models:
 
   - name: base_charges
     description: >-
-      One row per portfolio.
+      One row per portfolio, with its base charge and its error compensation. The base is the expected shortfall of its
+      scenarios, or that of the fitted tail if this is sound and greater.
     data_tests:
       - grain: {arguments: {columns: [account, withdrawn]}}
 
   - name: method_charges
     description: >-
-      One row per portfolio: every charge but the add-ons.
+      One row per portfolio, with its base, error compensation, stress charge, risk reversal and liquidation cost.
     data_tests:
       - grain: {arguments: {columns: [account, withdrawn]}}
 
   - name: charge_findings
     description: >-
-      One row per finding about the charges: a charge that reaches no account, or a liquidity that is
-      assumed.
+      One row per warning that a charge names an account without positions, or that a liquidity class is assumed.
     data_tests:
       - grain: {arguments: {columns: [check_name, subject, message]}}
 
   - name: stress_cases
     description: >-
-      One row per portfolio and stress case: its worst profits.
+      One row per portfolio and case, with its worst profits. The cases are the simulation as it is, with single stocks
+      perfectly correlated or independent, the two riskiest stocks alone, and the rest. A portfolio is a complete
+      account as it stands (`withdrawn` is NULL), after taking back part of the collateral that `withdrawn` names, which
+      measures its haircut, or with no event inside the horizon (`withdrawn` is ' events').
     data_tests:
       - grain: {arguments: {columns: [account, withdrawn, name]}}
 
   - name: stresses
-    description: >-
-      One row per portfolio: the shortfalls behind its two stresses.
+    description: One row per portfolio, with its dependence and concentration charges and the shortfalls behind them.
     data_tests:
       - grain: {arguments: {columns: [account, withdrawn]}}
 
   - name: wrong_way_charges
     description: >-
-      One row per portfolio and affiliated security that it has positions on.
+      One row per portfolio and security of its member or an affiliate, with its loss if that security falls to zero.
     config: {meta: {needs: [stg_affiliates]}}
     data_tests:
       - grain: {arguments: {columns: [account, withdrawn, security]}}
 
   - name: portfolio_add_ons
-    description: >-
-      One row per portfolio and add-on.
+    description: One row per portfolio and add-on, which is the user's own, the top-up to SPAN or a wrong-way charge.
     config: {meta: {needs: [stg_add_ons, stg_accounts]}}
     data_tests:
       - grain: {arguments: {columns: [account, withdrawn, source, name]}}

@@ -1,7 +1,7 @@
 models:
   - name: margin
     description: >-
-      One row per account.
+      One row per account, with its margin (`total`), the charges that add up to it, and its excess or deficit.
     data_tests:
       - grain: {arguments: {columns: [account]}}
       - holds:
@@ -42,8 +42,7 @@ models:
       - {name: excess, data_type: double, description: "nav + collateral - total. Below zero is a margin call"}
 
   - name: scenario_pnl
-    description: >-
-      One row per complete account and scenario.
+    description: One row per complete account and simulated scenario, with its profit over the two days.
     data_tests:
       - grain: {arguments: {columns: [account, scenario]}}
     columns:
@@ -52,8 +51,7 @@ models:
       - {name: pnl, data_type: double, description: "Profit at the horizon; a loss is negative"}
 
   - name: position_values
-    description: >-
-      One row per account, symbol and role.
+    description: One row per account, symbol and role, with the position's price, value and Greeks today.
     data_tests:
       - grain: {arguments: {columns: [account, symbol, role]}}
     columns:
@@ -98,8 +96,7 @@ models:
       - {name: floor_vol, data_type: double, description: "Least daily volatility of either day"}
 
   - name: smoothed_options
-    description: >-
-      One row per option series quoted today.
+    description: One row per option series quoted today, with its quote and its price after arbitrage is smoothed away.
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
     columns:
@@ -117,8 +114,7 @@ models:
       - {name: set_aside, data_type: varchar, description: "Why the quote was not used"}
 
   - name: member_margin
-    description: >-
-      One row per member and tier.
+    description: One row per clearing member and tier, with the sums of its accounts' margins and deficits.
     data_tests:
       - grain: {arguments: {columns: [member, tier]}}
     columns:
@@ -136,8 +132,7 @@ models:
       - {name: margin_call, data_type: double, description: "Sum of the deficits, which no other account's excess offsets"}
 
   - name: stress_workings
-    description: >-
-      One row per complete account: the shortfalls behind its two stresses.
+    description: One row per complete account, with the shortfalls behind its dependence and concentration charges.
     data_tests:
       - grain: {arguments: {columns: [account]}}
     columns:
@@ -155,8 +150,7 @@ models:
       - {name: concentration, data_type: double, description: "The concentration charge"}
 
   - name: liquidation_costs
-    description: >-
-      One row per complete account and sub-portfolio, with concentration factors applied.
+    description: One row per complete account and sub-portfolio, with the cost of trading out its vega and its delta.
     data_tests:
       - grain: {arguments: {columns: [account, sub_portfolio]}}
       - holds:
@@ -178,7 +172,7 @@ models:
 
   - name: add_on_charges
     description: >-
-      One row per complete account and add-on.
+      One row per complete account and add-on, which is the user's own, the top-up to SPAN or a wrong-way charge.
     data_tests:
       - grain: {arguments: {columns: [account, source, name]}}
     columns:
@@ -213,8 +207,7 @@ models:
       - {name: volatility_model, data_type: varchar, description: "sp500, pivots or short_history; NULL if no option on it is held"}
 
   - name: haircuts
-    description: >-
-      One row per complete account and collateral security.
+    description: One row per complete account and security that it has pledged, with the haircut on that collateral.
     data_tests:
       - grain: {arguments: {columns: [account, symbol]}}
     columns:
@@ -241,8 +234,7 @@ models:
       - {name: close_2, data_type: double, description: "At the horizon. A VIX or variance future has this price at all four"}
 
   - name: treasury_values
-    description: >-
-      One row per Treasury that has yet to mature, held or not, per 100 of face value.
+    description: One row per Treasury that has yet to mature, held or not, per 100 of face value.
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
     columns:
@@ -271,8 +263,7 @@ models:
       - {name: median_error_bp, data_type: double, description: "Median absolute error in yield"}
 
   - name: rate_curve
-    description: >-
-      One row per node of the curve that discounts options, with the instrument that fixes it.
+    description: One row per node of the curve that discounts options, with the instrument that fixes it.
     data_tests:
       - grain: {arguments: {columns: [date]}}
     columns:
@@ -285,8 +276,7 @@ models:
       - {name: forward_rate_pct, data_type: double, description: "Continuous, from this node to the next"}
 
   - name: dividends
-    description: >-
-      One row per symbol and ex-date in the next 16 quarters.
+    description: One row per symbol and ex-date in the next 16 quarters, with the dividend that is declared or forecast.
     data_tests:
       - grain: {arguments: {columns: [symbol, ex_date]}}
     columns:
@@ -327,8 +317,7 @@ models:
       - {name: rate_move_bp, data_type: double, description: "Change of the ten-year zero rate"}
 
   - name: parameter_alerts
-    description: >-
-      One row per risk factor and thing that a validator should look at in its fit.
+    description: One row per risk factor and thing that a validator should look at in its fit.
     data_tests:
       - grain: {arguments: {columns: [factor, alert]}}
     columns:
@@ -337,8 +326,7 @@ models:
       - {name: message, data_type: varchar, description: "What was found"}
 
   - name: account_events
-    description: >-
-      One row per account and coming [event](events.md) of a stock or an index that it holds.
+    description: One row per account and coming [event](events.md) of a stock or an index that it holds.
     data_tests:
       - grain: {arguments: {columns: [account, symbol, date, kind, move]}}
     columns:
@@ -352,8 +340,7 @@ models:
       - {name: size_source, data_type: varchar, description: "given, quotes or history"}
 
   - name: event_margins
-    description: >-
-      One row per complete account that meets an [event](events.md) inside the horizon.
+    description: One row per complete account that meets an [event](events.md) inside the horizon.
     data_tests:
       - grain: {arguments: {columns: [account]}}
     columns:

@@ -16,8 +16,7 @@ models:
       - {name: uncovered, data_type: varchar, description: "Every symbol that is not covered, separated by commas"}
 
   - name: portfolio_margin_groups
-    description: >-
-      One row per complete account and group that portfolio margin charges on its own.
+    description: One row per complete account and group that portfolio margin charges on its own.
     data_tests:
       - grain: {arguments: {columns: [account, margin_group]}}
     columns:
@@ -29,8 +28,7 @@ models:
       - {name: requirement, data_type: double, description: "The greater of the two"}
 
   - name: portfolio_margin_classes
-    description: >-
-      One row per complete account and class group of portfolio margin, before offsets between class groups.
+    description: One row per complete account and class group of portfolio margin, before offsets between class groups.
     data_tests:
       - grain: {arguments: {columns: [account, class_group]}}
       - holds:

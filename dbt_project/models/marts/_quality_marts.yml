@@ -1,7 +1,6 @@
 models:
   - name: data_quality
-    description: >-
-      One row per finding, the gravest and those that touch a held symbol first.
+    description: One row per finding, the gravest and those that touch a held symbol first.
     data_tests:
       - grain: {arguments: {columns: [check_name, subject, date, message]}}
     columns:

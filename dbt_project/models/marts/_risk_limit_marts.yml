@@ -1,7 +1,6 @@
 models:
   - name: limit_usage
-    description: >-
-      One row per limit of the input table `limits`, with how near its measure is to it.
+    description: One row per limit of the input table `limits`, with how near its measure is to it.
     config: {meta: {needs: [input.limits]}}
     data_tests:
       - grain: {arguments: {columns: [place]}}

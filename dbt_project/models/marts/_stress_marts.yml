@@ -1,7 +1,7 @@
 models:
   - name: stress_results
     description: >-
-      One row per account and [stress scenario](stress.md). An incomplete account has no figures.
+      One row per account and [stress scenario](stress.md), with its profit. An incomplete account has no figures.
     data_tests:
       - grain: {arguments: {columns: [account, scenario]}}
     columns:
@@ -13,8 +13,7 @@ models:
       - {name: beyond_assets, data_type: double, description: "The loss less `nav` and `collateral`, and at least zero"}
 
   - name: stress_positions
-    description: >-
-      One row per position of a complete account and stress scenario. They add up to `stress_results`.
+    description: One row per position of a complete account and stress scenario. They add up to `stress_results`.
     data_tests:
       - grain: {arguments: {columns: [account, scenario, symbol, role]}}
     columns:

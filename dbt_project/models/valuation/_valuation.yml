@@ -13,7 +13,7 @@ models:
 
   - name: held_surfaces
     description: >-
-      One row per underlying of a held option: the surface that prices a series without a quote.
+      One row per underlying of a held option, with the volatility surface that prices any series without a quote.
     data_tests:
       - grain: {arguments: {columns: [underlying]}}
 
@@ -50,7 +50,8 @@ models:
 
   - name: valued_positions
     description: >-
-      One row per account, symbol and role.
+      One row per account, symbol and role, with its value, its Greeks per unit, and any problem that keeps it from
+      being valued.
     data_tests:
       - grain: {arguments: {columns: [account, symbol, role]}}
       - holds:
@@ -61,7 +62,8 @@ models:
 
   - name: books
     description: >-
-      One row per underlying that is simulated: its models, the options held on it, and who holds what.
+      One row per simulated underlying, in the form that the simulation takes: its volatility model, the contracts held
+      on it, and how much of each every account holds.
     data_tests:
       - grain: {arguments: {columns: [underlying]}}
 
@@ -80,25 +82,25 @@ models:
 
   - name: tail_sizes
     description: >-
-      One row: how many scenarios lie in each tail, rounded down and at least one.
+      One row with the number of scenarios in the tail of the margin, of the stress charges and of the Pareto fit.
     data_tests:
       - one_row
 
   - name: contract_marks
     description: >-
-      One row per symbol that a broker has marked as of today, with the one mark that counts.
+      One row per symbol that a broker's statement prices today. Where marks differ it has the highest if any account is
+      short, and otherwise the lowest.
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
 
   - name: doubtful_percentages
-    description: >-
-      One row per symbol and term whose percentage looks like a fraction, being far below what its security moves.
+    description: One row per symbol and haircut, cap or floor that is so small that 0.3 may have been written for 30%.
     data_tests:
       - grain: {arguments: {columns: [symbol, term]}}
 
   - name: exotic_fixings
     description: >-
-      One row per exotic option and fixing.
+      One row per exotic option and date on which it observes its underlying, with the close if that date has passed.
     config: {meta: {needs: [input.contracts]}}
     data_tests:
       - grain: {arguments: {columns: [symbol, date]}}
@@ -117,15 +119,14 @@ models:
       - grain: {arguments: {columns: [symbol]}}
 
   - name: contract_numbers
-    description: >-
-      One row per symbol that is simulated: its number within its underlying, by which the UDFs know it.
+    description: One row per simulated symbol, with the number by which the simulation knows it within its underlying.
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
 
   - name: carried_pnl
     description: >-
-      One row per account whose untouched underlyings a what-if carries over from a stored run, so none in a
-      run.
+      One row per account whose stored profits a what-if reuses, so that only the underlyings traded are simulated
+      again. It is empty in a run.
     data_tests:
       - grain: {arguments: {columns: [account]}}
 
@@ -144,6 +145,7 @@ models:
 
   - name: world
     description: >-
-      One row: what the valuation of every underlying shares.
+      One row with what the simulation of every underlying shares: the seed, the horizon, the volatility settings and
+      the model of the Treasury curve.
     data_tests:
       - one_row

@@ -1,7 +1,8 @@
 models:
   - name: sub_portfolio_members
     description: >-
-      One row per underlying: the sub-portfolio in which it nets, and its mean daily dollar volume.
+      One row per underlying, with its sub-portfolio and its mean daily dollar volume. A sub-portfolio is what nets for
+      liquidation, such as an index with its funds and futures.
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
 
@@ -13,8 +14,7 @@ models:
 
   - name: quote_spreads
     description: >-
-      One row per series and liquidity day on which it was quoted: its bucket, its half-spread and its
-      traded vega.
+      One row per option series and day in `liquidity_days`, with its vega bucket, half-spread and traded vega.
     config: {meta: {needs: [measured_quotes], kept_as: nothing}}
     data_tests:
       - grain: {arguments: {columns: [date, symbol]}}
@@ -52,8 +52,8 @@ models:
 
   - name: vega_costs
     description: >-
-      One row per account and sub-portfolio with options: sqrt(sum of cost_i cost_j correlation_ij) over its
-      buckets, times the concentration factor.
+      One row per account and sub-portfolio with options, with the cost of trading out its vega. The costs of its
+      buckets combine by their correlations, and a position that is large against daily volume costs more.
     config: {meta: {needs: [bucket_vegas]}}
     data_tests:
       - grain: {arguments: {columns: [account, sub_portfolio]}}
@@ -73,6 +73,6 @@ models:
 
   - name: account_liquidation
     description: >-
-      One row per complete account.
+      One row per complete account, with its liquidation cost and the vega, minimum and delta costs behind it.
     data_tests:
       - grain: {arguments: {columns: [account]}}

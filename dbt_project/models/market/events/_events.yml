@@ -1,7 +1,7 @@
 models:
   - name: past_events
     description: >-
-      One row per symbol, kind and session that an event has moved, with its squared return.
+      One row per symbol, kind of event and past trading day that such an event moved, with its squared return.
     config: {meta: {needs: [stg_events]}}
     data_tests:
       - grain: {arguments: {columns: [symbol, kind, age]}}
@@ -15,7 +15,7 @@ models:
 
   - name: event_days
     description: >-
-      One row per stock and past session with an event: the scale that takes the jump out of its return.
+      One row per stock and past day with an event, with the scale that shrinks its return to an ordinary day's.
     config: {meta: {needs: [stg_events]}}
     data_tests:
       - grain: {arguments: {columns: [factor, age]}}

@@ -1,21 +1,22 @@
 models:
   - name: futures_products
     description: >-
-      One row per futures root that has prices.
+      One row per futures root that has prices, with its multiplier, its model and the product whose prices it takes.
     config: {meta: {needs: [input.futures_prices]}}
     data_tests:
       - grain: {arguments: {columns: [root]}}
 
   - name: synthetic_steps
     description: >-
-      One row per synthetic series and business day.
+      One row per synthetic series and business day, with the settlement and the one before of the contract that it
+      holds. The series CL:2, for example, always holds the second crude oil future to expire.
     config: {meta: {needs: [input.futures_prices]}}
     data_tests:
       - grain: {arguments: {columns: [factor, date]}}
 
   - name: synthetic_series
     description: >-
-      One row per synthetic series.
+      One row per synthetic series of futures, with the age of its last price, and a scale if it moves by differences.
     config: {meta: {needs: [input.futures_prices]}}
     data_tests:
       - grain: {arguments: {columns: [factor]}}
@@ -51,7 +52,7 @@ models:
 
   - name: energy_steps
     description: >-
-      One row per Schwartz-Smith factor and day.
+      One row per day and short-term or long-term factor of the Schwartz-Smith model of energy futures, with its change.
     config: {meta: {needs: [energy_fits]}}
     data_tests:
       - grain: {arguments: {columns: [factor, date]}}

@@ -8,8 +8,7 @@ models:
       - grain: {arguments: {columns: [symbol, paid]}}
 
   - name: treasury_prices
-    description: >-
-      One row per Treasury and business day with a clean price, and the interest accrued by that day.
+    description: One row per Treasury and business day with a clean price, and the interest accrued by that day.
     config: {meta: {needs: [input.treasuries]}}
     data_tests:
       - grain: {arguments: {columns: [symbol, date]}}
@@ -24,20 +23,22 @@ models:
 
   - name: curve_steps
     description: >-
-      One row per Nelson-Siegel factor and day with a difference.
+      One row per day and factor of the Treasury curve (level, slope and curvature), with its change since the day
+      before.
     config: {meta: {needs: [curve_fits]}}
     data_tests:
       - grain: {arguments: {columns: [factor, date]}}
 
   - name: treasury_curve
     description: >-
-      One row: the latest fit, from par yields if they are current, because they span the curve.
+      One row with the Treasury curve on which bonds are valued: the latest fit, from par yields if those are current.
     data_tests:
       - one_row
 
   - name: bonds
     description: >-
-      One row per Treasury that has yet to mature: its payments, and its value per dollar of face value.
+      One row per Treasury that has yet to mature: its payments, its value per dollar of face value, and any problem
+      with its price.
     config: {meta: {needs: [input.treasuries]}}
     data_tests:
       - grain: {arguments: {columns: [symbol]}}
