@@ -3,13 +3,15 @@ PYTHON ?= python3 python3.14 python3.13 python3.12 python3.11
 SUPPORTED := import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))
 BIN := .venv/bin
 READY := .venv/ready
+# The tests open warehouses in this client too. tailhouse itself cannot run on it: see pyproject.toml.
+NEWEST_DUCKDB := 2.0.1
 
 .PHONY: demo test lint docs bench install lock
 
 demo: $(READY)
 	$(BIN)/tailhouse demo
 
-test: $(READY)
+test: $(READY) .venv/newest-duckdb
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: docs
@@ -35,7 +37,11 @@ install: $(READY)
 
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		pyproject.toml --group dev --output-file requirements.lock
+		pyproject.toml --all-extras --group dev --output-file requirements.lock
+
+.venv/newest-duckdb: Makefile | $(READY)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --target $@ duckdb==$(NEWEST_DUCKDB)
+	touch $@
 
 $(READY): requirements.lock pyproject.toml
 	@for python in $(PYTHON); do \

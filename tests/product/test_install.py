@@ -5,11 +5,15 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import duckdb
+import grimp
 import pytest
+from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
+from packaging.utils import canonicalize_name
 
 import tailhouse
 from support.command import called, command
@@ -19,6 +23,19 @@ from tailhouse.udfs.compiling.folder import kernel_folder
 from tailhouse.udfs.compiling.worker import every_signature
 
 CHECKOUT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_libraries_that_are_declared_are_those_that_the_code_imports():
+    lists = [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]
+    declared = {canonicalize_name(Requirement(line).name) for lines in lists for line in lines}
+    imported = grimp.build_graph("tailhouse", include_external_packages=True, cache_dir=None).modules
+    outside = {name for name in imported if "." not in name} - sys.stdlib_module_names - {"tailhouse"}
+    installed = packages_distributions()
+    providers = {name: set(map(canonicalize_name, installed[name])) for name in outside}
+    assert [name for name in outside if not providers[name] & declared] == []
+    only_bounded = {"dbt-core-experimental-parser", "mashumaro", "sqlglot"}
+    assert declared.difference(*providers.values()) <= only_bounded
 
 
 def test_the_wheel_holds_all_that_the_demo_and_a_teams_own_models_need(demo, tmp_path):
@@ -27,7 +44,7 @@ def test_the_wheel_holds_all_that_the_demo_and_a_teams_own_models_need(demo, tmp
         CHECKOUT, source, symlinks=True, ignore=shutil.ignore_patterns(".*", "build", "warehouse", "__pycache__")
     )
     options = ("--offline", "--no-cache", "--no-deps", "--no-build-isolation", "--python", sys.executable)
-    installed = command("uv", "pip", "install", *options, "--target", site, source)
+    installed = command("uv", "pip", "install", *options, "--compile-bytecode", "--target", site, source)
     assert installed.returncode == 0, installed.stderr
     shutil.rmtree(source)
 
@@ -47,7 +64,7 @@ def test_the_wheel_holds_all_that_the_demo_and_a_teams_own_models_need(demo, tmp
     compiled = set(kernels.iterdir())
     program = "import sys, tailhouse.dbt_project as p, tailhouse.cli as c; print(p.__file__, file=sys.stderr); c.main()"
     places = {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path / "cache")}
-    environment = os.environ | places | {"PYTHONDONTWRITEBYTECODE": "1"}
+    environment = os.environ | places
     book, warehouse = tmp_path / "it's a {{ book", tmp_path / 'the "desk\'s" {{ runs'
 
     def from_wheel(*arguments):
@@ -104,7 +121,6 @@ def assert_the_examples_were_built(book, warehouse):
 
 def test_make_passes_over_a_python_that_is_too_new_and_says_so_if_there_is_no_other(tmp_path):
     """The stand-in runs the Makefile's own test of the version, as each version would."""
-    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
     for name in ("Makefile", "pyproject.toml", "requirements.lock"):
         shutil.copy(CHECKOUT / name, tmp_path)
     for minor in range(9, 17):
@@ -119,8 +135,8 @@ def test_make_passes_over_a_python_that_is_too_new_and_says_so_if_there_is_no_ot
 
     chosen = [f"3.{minor}" for minor in range(9, 17) if "chose" in make(f"./3.{minor}").stderr]
     assert chosen == ["3.11", "3.12", "3.13", "3.14"]
-    assert chosen == list(SpecifierSet(project["requires-python"]).filter(f"3.{minor}" for minor in range(9, 17)))
-    assert chosen == [line.split()[-1] for line in project["classifiers"] if "Python :: 3." in line]
+    assert chosen == list(SpecifierSet(PROJECT["requires-python"]).filter(f"3.{minor}" for minor in range(9, 17)))
+    assert chosen == [line.split()[-1] for line in PROJECT["classifiers"] if "Python :: 3." in line]
     assert "chose 3.12" in make("./3.15 ./absent ./3.12 ./3.11").stderr
     assert "needs Python 3.11 to 3.14" in make("./3.15").stderr
 
