@@ -1,7 +1,8 @@
 """Warehouses that earlier code stored. What-if and explain run their stored SQL on today's UDFs."""
 
+import os
 import shutil
-import tarfile
+import sys
 from pathlib import Path
 
 import duckdb
@@ -9,6 +10,8 @@ import ibis
 import pytest
 
 import tailhouse as package
+from support.command import command
+from support.stored import stored_warehouse
 from tailhouse.cli.findings import print_findings, stored_findings
 from tailhouse.cli.rows import Format
 from tailhouse.ingest.provenance import FORMAT_VERSION
@@ -17,14 +20,35 @@ from tailhouse.replay.explain import explain
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
+# `make test` installs it there, apart from the DuckDB that tailhouse runs on.
+NEWEST_CLIENT = Path(sys.prefix, "newest-duckdb")
+READ_EVERYTHING = """
+import duckdb, pathlib, sys
+assert duckdb.__version__ > sys.argv[2], duckdb.__version__
+for file in pathlib.Path(sys.argv[1]).glob("*.duckdb"):
+    client = duckdb.connect(file, read_only=True, config={"threads": 1})
+    for schema, name in client.sql("select table_schema, table_name from information_schema.tables").fetchall():
+        client.sql(f'select sum(hash(one)) from "{schema}"."{name}" as one').fetchall()
+    if file.stem == "tailhouse":
+        print(*client.sql('''
+            select shortfall(pnl, 0.99) / es, value_at_risk(pnl, 0.99) / var
+            from margin, (select pnl_of(['COLLAR']) as pnl) where account = 'COLLAR'
+        ''').fetchall()[0])
+"""
+
+
+def assert_the_newest_client_reads(warehouse):
+    if not NEWEST_CLIENT.is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("the newest DuckDB is not installed: use make test")
+    environment = os.environ | {"PYTHONPATH": str(NEWEST_CLIENT)}
+    outcome = command("python", "-c", READ_EVERYTHING, warehouse, duckdb.__version__, env=environment)
+    assert outcome.returncode == 0, outcome.stderr
+    assert list(map(float, outcome.stdout.split())) == pytest.approx([1, 1])
+
 
 @pytest.fixture(scope="module", params=range(1, FORMAT_VERSION + 1))
 def old(request, tmp_path_factory):
-    """scripts/store_warehouse.py made it."""
-    folder = tmp_path_factory.mktemp("stored")
-    with tarfile.open(Path(__file__).parents[1] / f"stored/format_{request.param}.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
-    return package.open(folder / "warehouse")
+    return package.open(stored_warehouse(request.param, tmp_path_factory.mktemp("stored")))
 
 
 def test_every_table_opens_and_so_does_the_report(old, tmp_path):
@@ -34,6 +58,14 @@ def test_every_table_opens_and_so_does_the_report(old, tmp_path):
     assert old.scenario_pnl.count().execute() == 200 * old.margin_history.count().execute() == 200 * 14
     assert old.scenario_prices.underlying.nunique().execute() == 2
     assert "MARKET_MAKER" in old.report(tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_newest_duckdb_reads_its_tables_views_and_macros(old):
+    assert_the_newest_client_reads(old.path.parents[2])
+
+
+def test_the_newest_duckdb_reads_todays_run_and_history(demo):
+    assert_the_newest_client_reads(demo[1])
 
 
 def test_its_positions_add_up_to_its_accounts_in_every_scenario(old):
