@@ -47,9 +47,10 @@ def test_shortfalls_agree_with_the_independent_implementation(replay, shared, tm
     source = shared / "markets/2019-07-03"
     lines = (source / "positions.csv").read_text().splitlines(keepends=True)
     (tmp_path / "book.csv").write_text("".join(line for line in lines if not line.startswith("MARKET_MAKER")))
-    run, draws = replay(source, [tmp_path / "book.csv"]), []
-    for seed in range(1, 13):
-        draws.append(run.with_seed(seed).by("shortfalls", "account"))
+    run = replay(source, [tmp_path / "book.csv"], seed=1)
+    # Built before any change of seed, the market's tables are remembered for the other tests of this day.
+    draws = [run.by("shortfalls", "account")]
+    draws += [run.with_seed(seed).by("shortfalls", "account") for seed in range(2, 13)]
     assert len({draw["ONE_NAME"]["es"] for draw in draws}) == 12
     for account, (expected, within) in SHORTFALLS.items():
         assert np.mean([draw[account]["es"] for draw in draws]) == pytest.approx(expected, rel=within), account

@@ -30,6 +30,8 @@ def project(tmp_path_factory):
 
 def dbt(folder, *arguments, **variables):
     environment = {name: value for name, value in os.environ.items() if name != "TAILHOUSE_INPUT"}
+    # Threads change no result, and DuckDB would wait for them by spinning on the other test worker's core.
+    environment["TAILHOUSE_THREADS"] = "1"
     return command(
         "python", "-P", "-c", DBT, *arguments, "--log-level-file", "none", cwd=folder, env=environment | variables
     )
