@@ -86,6 +86,11 @@ def test_a_backtest_is_published_beside_the_runs_and_leaves_the_latest_alone(dem
     assert (warehouse / "tailhouse.duckdb").readlink() == latest
     missed = rows("sql", "select date from backtest_days where -realized_pnl > total", "--warehouse", warehouse)
     assert missed == [{"date": "2024-03-06"}]
+    # The first release promised these columns.
+    days = "account, var, es, reason, historical_var, ewma_var"
+    tests = "rate, kupiec_p, christoffersen_p, traffic_light, acerbi_szekely_z, acerbi_szekely_p, peak_to_trough"
+    for query in (f"{days} from backtest_days", f"{tests}, rise_2, rise_5, rise_30 from backtest_summary"):
+        assert called("sql", f"select {query}", "--warehouse", warehouse).returncode == 0
     assert len(list(warehouse.glob("backtests/*/report.html"))) == 1
 
 
