@@ -54,7 +54,7 @@ def test_the_calculator_answers_any_numbers_or_gives_null(numbers, early):
     st.floats(0, 1.5),
 )
 def test_any_scenarios_reprice_an_american_option(sign, strike, years, vol, payout, price_spread, vol_spread):
-    moves = np.random.default_rng(0).standard_normal((2, 50))
+    moves = np.array([[0, -2.5, -2.5, 2.5, 2.5, 0.6], [0, -2.5, 2.5, -2.5, 2.5, -0.4]])
     spots, vols = 100 * np.exp(price_spread * moves[0]), vol * np.exp(vol_spread * moves[1])
     expiry = Expiry(years, 0.05, 0.01, True, np.array([years / 2]), np.array([100 * payout]))
     for prices in (vanilla.prices, shared_prices):

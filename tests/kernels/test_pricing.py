@@ -14,7 +14,7 @@ from tailhouse.udfs.pricing.black import CALL, PUT, black, implied_deviations, t
 from tailhouse.udfs.pricing.chains import Terms
 from tailhouse.udfs.pricing.greeks import greeks
 from tailhouse.udfs.pricing.lattice import premiums
-from tailhouse.udfs.pricing.vanilla import Option, price, prices
+from tailhouse.udfs.pricing.vanilla import Option, price, prices, reprice_sparse
 
 signs = st.sampled_from([CALL, PUT])
 
@@ -109,6 +109,40 @@ def test_wide_trees_are_within_a_cent_per_100_dollars_of_quantlib(days, payout):
             if abs(both[:, i] - theirs).max() > 0.5e-4 * spots[i]:
                 theirs = option_of(sign, spots[i], strike, vols[i], days, **terms).NPV()
             assert abs(both[:, i] - theirs).max() < 1e-4 * spots[i], (sign, vol, strike, i)
+
+
+def every_pricer(option, expiry, spot):
+    """The price today, in a scenario that doubles the volatility (on own and on shared trees), and in a stress test."""
+    calm, spots, vols = Option(option.sign, option.strike, option.vol / 2), np.full(1, spot), np.full(1, option.vol)
+    rates, stressed = (np.full(1, expiry.growth), np.full(1, expiry.discount)), vols[None].copy()
+    reprice_sparse(stressed, np.array([option.sign]), np.array([option.strike]), expiry, spots, *rates)
+    scenario = [pricer(calm, expiry, 100.0, spots, vols)[0] for pricer in (prices, shared_prices)]
+    return [price(option, expiry, spot), *scenario, stressed[0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("sign", "spot", "vol", "days", "rate", "borrow", "cents"),
+    [
+        (CALL, 100.0, 5.0, 1095, 0.05, 0.3, 15),
+        (CALL, 120.0, 3.5, 1095, 0.05, 1.0, 25),
+        (CALL, 70.0, 16.0, 730, 0.05, 0.3, 15),
+        (PUT, 100.0, 8.0, 730, 0.2, 0.0, 15),
+        (CALL, 100.0, 0.5, 365, 0.05, 1.0, 3),
+        (CALL, 100.0, 0.1, 1095, 0.05, 0.3, 3),
+    ],
+)
+def test_a_wild_volatility_or_borrow_rate_is_priced_as_by_quantlib(sign, spot, vol, days, rate, borrow, cents):
+    theirs = option_of(sign, spot, 100.0, vol, days, rate, borrow, is_quick=True).NPV()
+    ours = every_pricer(Option(sign, 100.0, vol), expiry_of(days, rate, borrow), spot)
+    assert ours == pytest.approx([theirs] * 4, abs=cents / 100)
+
+
+@pytest.mark.parametrize(("sign", "borrow"), [(CALL, 0.3), (PUT, 0.0)])
+def test_at_a_wild_volatility_dividends_count_however_late_they_come(sign, borrow):
+    dividends = [(100, 1.0), (400, 5.0), (600, 5.0)]
+    theirs = references.binomial(sign, 100, 100, 8.0, 730, 0.1, borrow, dividends)
+    ours = price(Option(sign, 100.0, 8.0), expiry_of(730, 0.1, borrow, dividends), 100.0)
+    assert ours == pytest.approx(theirs, abs=0.25)
 
 
 def test_short_put_shortfall_matches_a_full_tree_in_every_scenario():

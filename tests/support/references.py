@@ -65,5 +65,20 @@ def leisen_reimer(sign, spots, strike, vols, years, rate, steps, american=True):
     return values[:, 0]
 
 
+def binomial(sign, spot, strike, vol, days, rate, borrow, dividends, steps=3000):
+    """An American option on a plain tree of the escrowed price. `dividends` holds (day, amount) pairs."""
+    interval, (dues, amounts) = days / 365 / steps, np.transpose(dividends) / [[365], [1]]
+    up = math.exp(vol * math.sqrt(interval))
+    p = (math.exp((rate - borrow) * interval) - 1 / up) / (up - 1 / up)
+    nodes = (spot - amounts @ np.exp(-rate * dues)) * up ** np.arange(-steps, steps + 1.0)
+    values = np.maximum(sign * (nodes[::2] - strike), 0)
+    for step in reversed(range(steps)):
+        waits = dues - step * interval
+        prices = nodes[steps - step : steps + step + 1 : 2] + (amounts * (waits > 0)) @ np.exp(-rate * waits)
+        waiting = math.exp(-rate * interval) * (p * values[1:] + (1 - p) * values[:-1])
+        values = np.maximum(waiting, sign * (prices - strike))
+    return values[0]
+
+
 def shortfall(pnl, count):
     return -np.mean(np.sort(pnl)[:count])

@@ -11,11 +11,14 @@ import numpy as np
 from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.compiling.decorators import inlined, kernel
 from tailhouse.udfs.elementary import exp, normal_cdf, normal_pdf
+from tailhouse.udfs.pricing.black import black
 from tailhouse.udfs.pricing.expiry import Expiry, escrow
 from tailhouse.udfs.reductions import extremes
 
-# Beyond these the tree would have too many nodes, or overflow. The premium is taken at the limit.
-_LEAST_VOL, _MOST_DEVIATION = 0.01, 5.0
+# Beyond these the tree would have too many nodes, or overflow.
+_LEAST_VOL, _MOST_DEVIATION, MOST_STEPS = 0.01, 8.0, 1601
+# A tree exercises only at its steps. That costs more as the carry |rate - borrow| * years grows, so it gets more steps.
+_ORDINARY_CARRY, _STEPS_A_CARRY = 0.1, 1000
 # Nodes this many standard deviations from every first node are skipped: a path meets one with a chance of 1e-12.
 _REACH = 7.2
 # A step's nodes are rounded up to a multiple of this, so that the vectorised loop leaves none to a slow one.
@@ -52,26 +55,60 @@ def exercise_limit(sign: float, strike: float, expiry: Expiry) -> float:
 
 @inlined
 def is_within_reach(sign: float, log_price: float, limit: float, deviation: float) -> bool:
-    """Otherwise fewer than one path in 15,000 gets to the `exercise_limit`, and gains only interest or dividends."""
+    """Whether the price is near enough to the `exercise_limit` for more than one path in 15,000 to get there."""
     return sign * (limit - log_price) < deviation * (_FAR + deviation / 2)
 
 
 @kernel
 def tree_steps(years: float, vol: float) -> int:
-    """101 to three months, 201 to a year, 401 beyond, and more where the nodes would lie far apart."""
+    """101 to three months, 201 to a year, 401 beyond, or 1,200 for each standard deviation if that is more."""
     by_tenor = 101 if years <= 0.25 else 201 if years <= 1 else 401
-    by_width = min(1200 * vol * math.sqrt(years), 1600.0)
-    return max(by_tenor, int(by_width) | 1)
+    return max(by_tenor, int(min(1200 * vol * math.sqrt(years), MOST_STEPS)) | 1)
 
 
 @kernel
 def premiums(
     sign: float, strike: float, vol: float, expiry: Expiry, steps: int, anchor: float, log_prices: Floats
 ) -> Floats:
-    """The premium at each log escrowed price.
+    """American less European value at each log escrowed price, from a tree of at least that many steps.
 
-    Exercise for a dividend leaves an error in proportion to 1 / steps, which a second tree extrapolates away.
+    A tree spans at most eight standard deviations. An option with more is worth at least the premium of such a tree,
+    and at least the option that expires as soon as it has eight. By then nearly every path has been exercised or has
+    lost all hope of it, so the greater of the two is close.
     """
+    carry = abs(expiry.rate - expiry.borrow) * expiry.years
+    steps = max(steps, int(min(_STEPS_A_CARRY * (carry - _ORDINARY_CARRY), MOST_STEPS)) | 1)
+    found = _extrapolated(sign, strike, vol, expiry, steps, anchor, log_prices)
+    if vol * math.sqrt(expiry.years) <= _MOST_DEVIATION:
+        return found
+    years = (_MOST_DEVIATION / vol) ** 2
+    dues, count = expiry.dividend_years, 0
+    for due in dues:
+        count += due < years
+    sooner = Expiry(years, expiry.rate, expiry.borrow, True, dues[:count], expiry.dividend_amounts[:count])
+    # Exercise delivers the later dividends too, which comes to the same as a lower strike.
+    lowered = max(strike - escrow(expiry, 0.0) + escrow(sooner, 0.0), 1e-9 * strike)
+    early = _extrapolated(sign, lowered, vol, sooner, steps, anchor, log_prices)
+    short, whole = _european(sign, lowered, vol, sooner, log_prices), _european(sign, strike, vol, expiry, log_prices)
+    for n in range(len(found)):
+        found[n] = max(found[n], short[n] + early[n] - whole[n])
+    return found
+
+
+@kernel
+def _european(sign: float, strike: float, vol: float, expiry: Expiry, log_prices: Floats) -> Floats:
+    """Black's value at each log escrowed price."""
+    forwards, discount = np.empty(len(log_prices)), math.exp(-expiry.rate * expiry.years)
+    for n, log_price in enumerate(log_prices):
+        forwards[n] = exp(log_price + (expiry.rate - expiry.borrow) * expiry.years)
+    return black(sign, forwards, strike, np.full(len(forwards), vol), expiry.years, discount)
+
+
+@kernel
+def _extrapolated(
+    sign: float, strike: float, vol: float, expiry: Expiry, steps: int, anchor: float, log_prices: Floats
+) -> Floats:
+    """Exercise for a dividend leaves an error in proportion to 1 / steps, which 2 fine - coarse removes."""
     coarse = _one_tree(sign, strike, vol, expiry, steps, anchor, log_prices)
     if sign > 0 and len(expiry.dividend_years):
         fine = _one_tree(sign, strike, vol, expiry, 2 * steps + 1, anchor, log_prices)
@@ -110,7 +147,7 @@ def _one_tree(
 
 @kernel
 def _peizer_pratt(z: float, steps: int) -> float:
-    """The chance of a step up that makes the binomial distribution match N(z)."""
+    """The chance of a step up that makes the binomial distribution match N(z) (Peizer and Pratt's second method)."""
     scaled = z / (steps + 1 / 3 + 0.1 / (steps + 1))
     return 0.5 + math.copysign(0.5, z) * math.sqrt(-math.expm1(-scaled * scaled * (steps + 1 / 6)))
 
@@ -121,7 +158,7 @@ def _roll_back(
 ) -> Floats:
     """The premium at the first nodes. Node j of step i is at the escrowed price prices[j] down^i.
 
-    The last block of prices is spare.
+    Each step back takes max(exercise, exp(-rate dt) (p V_up + (1 - p) V_down)). The last block of prices is spare.
     """
     interval = expiry.years / steps
     weight_up = math.exp(-expiry.rate * interval) * chance
@@ -168,12 +205,9 @@ def _exercise_cash(sign: float, strike: float, expiry: Expiry, steps: int) -> Fl
     A call's exercise for a dividend within two steps is valued apart, at its exact time.
     """
     cash, interval = np.full(steps, -sign * strike), expiry.years / steps
-    ahead = 2 * interval if sign > 0 else 0.0
+    ahead, growth = 2 * interval if sign > 0 else 0.0, math.exp(expiry.rate * interval)
     for i, due in enumerate(expiry.dividend_years):
-        value, growth = (
-            sign * expiry.dividend_amounts[i] * math.exp(-expiry.rate * due),
-            math.exp(expiry.rate * interval),
-        )
+        value = sign * expiry.dividend_amounts[i] * math.exp(-expiry.rate * due)
         for step in range(steps):
             cash[step] += value if due >= step * interval + ahead else 0.0
             value *= growth
@@ -182,7 +216,7 @@ def _exercise_cash(sign: float, strike: float, expiry: Expiry, steps: int) -> Fl
 
 @kernel
 def _mean_payoffs(payoffs: Floats, width: int, steps: int, chance: float, spread: float) -> Floats:
-    """From each first node, by the binomial chances of the last nodes within `spread` of the likeliest."""
+    """The mean payoff from each first node, over the last nodes that lie within `spread` of the likeliest."""
     first, last = max(int(steps * chance - spread), 0), min(int(steps * chance + spread), steps)
     means, weight, total = np.zeros(width), 1.0, 0.0
     for ups in range(first, last + 1):
