@@ -1,6 +1,6 @@
 """The array types that kernels take."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,3 +19,6 @@ SingleRows = Annotated[NDArray[np.float32], 2]
 
 class Columns:
     """Base of a dataclass whose fields are arrays of one length. In SQL it is a list of structs."""
+
+    def take(self, rows: Ints | Bools) -> Self:
+        return type(self)(*(column[rows] for column in vars(self).values()))

@@ -7,7 +7,7 @@ import stat
 import sys
 import tempfile
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -73,13 +73,3 @@ def write_entry(path: Path, content: bytes) -> None:
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
-
-
-def remembered(folder: Path | None, name: str, compute: Callable[[], str]) -> str:
-    """The text that is kept in the folder under that name, computed if it is not there yet."""
-    if folder and (kept := read_entry(folder / name)) is not None:
-        return kept.decode()
-    text = compute()
-    if folder:
-        write_entry(folder / name, text.encode())
-    return text

@@ -7,7 +7,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from tailhouse.udfs.compiling.decorators import inlined
+from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.compiling.decorators import inlined, kernel
 
 _LN2 = math.log(2.0)
 # ln 2 in two parts. The first has trailing zero bits, so its multiples are exact.
@@ -66,6 +67,14 @@ def log(x: float) -> float:
     n: float = _from_bits(exponent + _ROUNDER_BITS) - _ROUNDER
     ratio = (mantissa - 1) / (mantissa + 1)
     return n * _LN2 + 2 * ratio * _polynomial(_ATANH_SERIES, ratio * ratio)
+
+
+@kernel
+def logs(values: Floats) -> Floats:
+    result = np.empty(len(values))
+    for n in range(len(values)):
+        result[n] = log(values[n])
+    return result
 
 
 @inlined

@@ -39,6 +39,7 @@ def add_multiple(total: Floats, amount: float, row: Floats) -> None:
 
 @exact
 def dot(left: Floats, right: Floats) -> float:
+    """Added in order, so that it repeats to the last bit on any machine."""
     total = 0.0
     for i in range(len(left)):
         total += left[i] * right[i]
@@ -47,6 +48,7 @@ def dot(left: Floats, right: Floats) -> float:
 
 @summing
 def is_finite(values: Floats) -> bool:
+    """By their sum, which one NaN or infinity spoils."""
     total = 0.0
     for i in range(len(values)):
         total += values[i]

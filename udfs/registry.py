@@ -8,82 +8,65 @@ from typing import Any, get_type_hints
 import duckdb
 import pyarrow as pa
 
-from tailhouse.udfs import arrow
-from tailhouse.udfs.charges.pareto import fit_pareto
-from tailhouse.udfs.copula.decomposition import decompose
-from tailhouse.udfs.futures.replication import total_variance
-from tailhouse.udfs.futures.schwartz_smith import fit_schwartz_smith
-from tailhouse.udfs.futures.surface_futures import surface_future_scenarios
-from tailhouse.udfs.marginals.calibration import calibrate
-from tailhouse.udfs.marginals.series import latest_returns, rank_shares
-from tailhouse.udfs.market.calendar import business_days
-from tailhouse.udfs.market.curve import bootstrap
-from tailhouse.udfs.market.nelson_siegel import fit_curve
+from tailhouse.udfs import arrow, stored_runs
+from tailhouse.udfs.charges import pareto
+from tailhouse.udfs.copula import decomposition
+from tailhouse.udfs.futures import replication, schwartz_smith, surface_futures
+from tailhouse.udfs.marginals import calibration, series
+from tailhouse.udfs.market import calendar, curve, nelson_siegel
 from tailhouse.udfs.parallel import distribute, ordered_map
-from tailhouse.udfs.pricing.bonds import bond_measures
-from tailhouse.udfs.pricing.exotic_greeks import exotic_measures
-from tailhouse.udfs.pricing.expiry import forward_price
-from tailhouse.udfs.pricing.greeks import chain_greeks
-from tailhouse.udfs.pricing.marks import marked_vols
-from tailhouse.udfs.scenarios.arbitrage import surface_breaches
-from tailhouse.udfs.scenarios.given import vol_shock_weight
-from tailhouse.udfs.scenarios.pivots import pivot_ratios
-from tailhouse.udfs.scenarios.prices import price_scenarios
-from tailhouse.udfs.scenarios.rates import curve_scenarios
-from tailhouse.udfs.scenarios.volatility import volatility_scenarios
-from tailhouse.udfs.surface.clock import smile_on_clock
-from tailhouse.udfs.surface.implied_events import size_events
-from tailhouse.udfs.surface.measures import measure_quotes
-from tailhouse.udfs.surface.parity import implied_borrow, implied_rate, implied_spot
-from tailhouse.udfs.surface.smile import smile_at, smile_from_deltas, smile_vol, smile_vols
-from tailhouse.udfs.surface.smoothing import smooth_surface
-from tailhouse.udfs.valuation.accounts import simulate_accounts, simulate_shard
-from tailhouse.udfs.valuation.attribution import attribute_tails
-from tailhouse.udfs.valuation.drawn import stored_prices
-from tailhouse.udfs.valuation.one_volatility import exotic_greeks
-from tailhouse.udfs.valuation.shocks import shock_books
+from tailhouse.udfs.pricing import bonds, exotic_greeks, expiry, greeks, marks
+from tailhouse.udfs.scenarios import arbitrage, given, pivots, prices, rates, volatility
+from tailhouse.udfs.surface import clock, implied_events, measures, parity, smile, smoothing
+from tailhouse.udfs.valuation import accounts, attribution, drawn, given_moves
 
 # Functions whose rows are worth sending to a cluster, and those whose rows are worth a thread. The others are quick,
 # or spread their own work.
-DISTRIBUTED: list[Callable[..., Any]] = [calibrate, chain_greeks, implied_borrow, smooth_surface]
+DISTRIBUTED: list[Callable[..., Any]] = [
+    calibration.calibrate,
+    greeks.chain_greeks,
+    parity.implied_borrow,
+    smoothing.smooth_surface,
+]
 THREADED: list[Callable[..., Any]] = [
-    implied_spot,
-    marked_vols,
-    pivot_ratios,
-    price_scenarios,
-    stored_prices,
-    surface_future_scenarios,
-    volatility_scenarios,
+    drawn.stored_prices,
+    marks.marked_vols,
+    parity.implied_spot,
+    pivots.pivot_ratios,
+    surface_futures.surface_future_scenarios,
+    volatility.volatility_scenarios,
 ]
 SERIAL: list[Callable[..., Any]] = [
-    attribute_tails,
-    bond_measures,
-    bootstrap,
-    business_days,
-    curve_scenarios,
-    decompose,
-    exotic_greeks,
-    exotic_measures,
-    fit_curve,
-    fit_pareto,
-    fit_schwartz_smith,
-    forward_price,
-    implied_rate,
-    latest_returns,
-    measure_quotes,
-    rank_shares,
-    shock_books,
-    simulate_accounts,
-    simulate_shard,
-    size_events,
-    smile_at,
-    smile_from_deltas,
-    smile_on_clock,
-    smile_vol,
-    smile_vols,
-    surface_breaches,
-    total_variance,
-    vol_shock_weight,
+    accounts.simulate_shard,
+    arbitrage.surface_breaches,
+    attribution.attribute_tails,
+    bonds.bond_measures,
+    calendar.business_days,
+    clock.smile_on_clock,
+    curve.bootstrap,
+    decomposition.decompose,
+    exotic_greeks.exotic_measures,
+    expiry.forward_price,
+    given.vol_shock_weight,
+    given_moves.shock_books,
+    implied_events.size_events,
+    measures.measure_quotes,
+    nelson_siegel.fit_curve,
+    pareto.fit_pareto,
+    parity.implied_rate,
+    rates.curve_scenarios,
+    replication.total_variance,
+    schwartz_smith.fit_schwartz_smith,
+    series.latest_returns,
+    series.rank_shares,
+    smile.smile_at,
+    smile.smile_from_deltas,
+    smile.smile_vol,
+    smile.smile_vols,
+    # Only stored runs call these.
+    prices.price_scenarios,
+    stored_runs.exotic_greeks,
+    stored_runs.simulate_accounts,
 ]
 _BATCHES = 32
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tailhouse.udfs.valuation.adding import Stakes, add_up
-from tailhouse.udfs.valuation.books import Holdings
-from tailhouse.udfs.valuation.stress import worst_first
+from tailhouse.udfs.valuation.cases import worst_first
+from tailhouse.udfs.valuation.holdings import Holdings
 
 RANDOM = np.random.default_rng(1)
 PROFITS = {

@@ -1,13 +1,14 @@
-"""Stratified draws have the copula's own law, and less noise along the market."""
+"""Stratified draws have the copula's own law and less noise along the market, and a shortfall's error is as stated."""
 
 import numpy as np
 import pytest
 from scipy import special, stats
 
-from tailhouse.udfs.charges.stratified_error import stratified_error
+from tailhouse.udfs.charges.standard_error import standard_error
 from tailhouse.udfs.copula import draws
 from tailhouse.udfs.copula.draws import Loading, Simulation
 from tailhouse.udfs.copula.strata import Strata
+from tailhouse.udfs.valuation.cases import worst_first
 
 NONE, MARKET = np.empty(0), np.array([0.6, 0.8, 0, 0])
 STRATA = Strata(MARKET, np.array([0.48, 0.64, 0.6, 0]), np.array([-0.8, -0.6, 0, 0]))
@@ -59,7 +60,7 @@ def test_the_stated_error_covers_the_scatter_which_halves_for_the_market():
                 first = draws.log_odds(normal(scores, simulation), simulation)
                 pnl = first + draws.second_day(first, simulation)
                 tail = np.argsort(pnl)[:100]
-                found.append((-pnl[tail].mean(), stratified_error(pnl, tail, simulation)))
+                found.append((-pnl[tail].mean(), standard_error(pnl, tail, simulation)))
     (plain, stratified), (_, errors) = np.reshape(found, (200, 2, 3, 2)).transpose(3, 1, 2, 0)
     # The sum of two logistic variables lies below x with this chance.
     grid = np.linspace(-60, -1, 600_000)
@@ -72,5 +73,19 @@ def test_the_stated_error_covers_the_scatter_which_halves_for_the_market():
     assert np.all(stated < [2, 2, 1.1] * scatter)
 
 
-def test_a_profit_that_never_varies_has_no_error():
-    assert stratified_error(np.full(500, 3.0), np.arange(5), Simulation(1, 500, 4, STRATA)) == 0
+@pytest.mark.parametrize("law", ["normal", "t4", "bounded", "two days"])
+def test_under_plain_sampling_the_stated_error_is_the_scatter(law):
+    """Over two days of heavy tails, an error that took the scenarios as independent would be a quarter too low."""
+    laws, found = {"normal": stats.norm(), "t4": stats.t(4), "bounded": stats.beta(2, 2), "two days": stats.t(4)}, []
+    simulation = Simulation(1, 10_000, 1)
+    for first in laws[law].rvs((600, 10_000), random_state=np.random.default_rng(0)):
+        pnl = first + draws.second_day(first, simulation) if law == "two days" else first
+        tail = worst_first(pnl, 100)
+        found.append((-pnl[tail].mean(), standard_error(pnl, tail, simulation)))
+    shortfalls, errors = np.transpose(found)
+    assert errors.mean() == pytest.approx(shortfalls.std(), rel=0.1)
+
+
+@pytest.mark.parametrize("strata", [None, STRATA])
+def test_a_profit_that_never_varies_has_no_error(strata):
+    assert standard_error(np.full(500, 3.0), np.arange(5), Simulation(1, 500, 4, strata)) == 0

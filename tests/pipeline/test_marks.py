@@ -31,6 +31,8 @@ def test_a_mark_of_today_comes_before_a_model_but_never_flatters_a_short(unquote
         94: ("short, low", [(-1, 0.2)], "implied_vols", 0.3),
         96: ("both sides", [(1, 0.4), (-1, 0.5)], "mark", 0.5),
         98: ("two longs", [(1, 0.4), (1, 0.5)], "mark", 0.4),
+        102: ("short, wild", [(-1, 10.0)], "mark", 10.0),
+        104: ("long, wild", [(1, 10.0)], "implied_vols", 0.3),
     }
     for strike, (name, holders, _, _) in cases.items():
         for n, (quantity, vol) in enumerate(holders):
@@ -43,7 +45,7 @@ def test_a_mark_of_today_comes_before_a_model_but_never_flatters_a_short(unquote
         for row in (rows[f"{name} {n}"] for n in range(len(holders))):
             assert (row["price_source"], row["price"]) == (source, pytest.approx(put(strike, vol), abs=0.005)), name
     assert [rows[name]["price_source"] for name in ("yesterday", "below intrinsic")] == ["implied_vols"] * 2
-    assert "2 held contracts on AAA" in run.by("data_quality", "check_name")["off_mark"]["message"]
+    assert "3 held contracts on AAA" in run.by("data_quality", "check_name")["off_mark"]["message"]
     unused = unquoted.run(scenarios=1000, use_marks=False).rows("position_values")
     assert {row["price_source"] for row in unused} == {"implied_vols"}
 

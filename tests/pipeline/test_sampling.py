@@ -24,7 +24,9 @@ def test_analysts_what_if_and_a_backtest_all_have_the_scenarios_that_were_margin
     # Gaps between draws from neighbouring strata are triangular. A plain sample's are exponential, with a ratio of 1.
     gaps = np.diff(np.sort(paths(run, "SPY")["close_1"])[900:1100])
     assert gaps.std() / gaps.mean() == pytest.approx(6**-0.5, rel=0.25)
-    assert run.column("es_standard_error")["INDEX"] < run.by("shortfalls", "account")["INDEX"]["es_standard_error"]
+    # Independent scenarios would err by about this much: the root of the summed squares beyond value at risk, over 20.
+    tail = np.sort(pnl(run, "INDEX"))[:20]
+    assert 0 < run.column("es_standard_error")["INDEX"] < np.linalg.norm(tail - tail[-1]) / 20
     database = run.save(tmp_path / "run", ["margin", "data_quality"])
 
     market.hold("STOCKS", "UNHELD", -4)

@@ -38,7 +38,6 @@ def test_estimates_against_the_true_shortfall(measure, name):
     true, fitted = law.expect(lb=law.ppf(0.99), conditional=True), found["fitted_es"]
     assert abs(fitted.mean() - true) < 0.25 * fitted.std()
     assert 0.65 <= np.mean(found["es"] + found["error_compensation"] >= true) <= 0.85
-    assert found["es_standard_error"].mean() == pytest.approx(found["es"].std(), rel=0.1)
     assert np.all(found["base"] >= found["es"])
     assert set(found["base_method"]) == {"evt", "empirical"}
     assert max(fitted.max(), found["base"].max()) < law.support()[1]

@@ -11,7 +11,7 @@ from tailhouse.udfs import registry
 
 _MOST_BYTES = 600_000_000
 # Each takes seconds on a real market, whose days and series recur under other settings and as of other dates.
-_SLOW = (registry.calibrate, registry.fit_curve, registry.measure_quotes, registry.smooth_surface)
+_SLOW = ("calibrate", "fit_curve", "measure_quotes", "smooth_surface")
 
 
 class Table(NamedTuple):
@@ -57,6 +57,6 @@ def _remembered(function):
 
 
 UDFS = [
-    _remembered(function) if function in _SLOW else function
+    _remembered(function) if function.__name__ in _SLOW else function
     for function in registry.DISTRIBUTED + registry.THREADED + registry.SERIAL
 ]

@@ -133,11 +133,11 @@ def stratified_draws(simulation: Simulation) -> tuple[Floats, Floats]:
 
 def factor_normal(loading: Loading, simulation: Simulation) -> Floats:
     """The factor's standard normal in each scenario, before the common mixing."""
-    return _from_driver(_driver(loading.driver_scores, simulation), loading, simulation)
+    return factor_normals([loading], simulation)[0]
 
 
 def factor_normals(loadings: list[Loading], simulation: Simulation) -> list[Floats]:
-    """The same for factors of the copula, in one pass over G."""
+    """The same for several factors, in one pass over G."""
     drivers = _drivers(np.array([loading.driver_scores for loading in loadings]), simulation)
     return [_from_driver(driver, loading, simulation) for driver, loading in zip(drivers, loadings, strict=True)]
 
@@ -147,23 +147,20 @@ def shared_normal(loading: Loading, simulation: Simulation) -> Floats:
     return _from_driver(_kept_driver(loading.driver_scores.tobytes(), simulation), loading, simulation)
 
 
-def _driver(scores: Floats, simulation: Simulation) -> Floats:
-    driver: Floats = _drivers(scores[None], simulation)[0] if len(scores) else common_normal(simulation, "market")
-    return driver
-
-
-def _drivers(scores: Floats, simulation: Simulation) -> Floats:
-    """z'G for each row of scores."""
+def _drivers(scores: Floats, simulation: Simulation) -> list[Floats]:
+    """z'G for each row of scores, or the common draw if the rows are empty."""
+    if not scores.size:
+        return [common_normal(simulation, "market")] * len(scores)
     drivers = weighted_sums(scores, _shared(simulation).normals)
     if simulation.strata and len(_changes(simulation)[0]):
         directions, changes = _changes(simulation)
         drivers += weighted_sums((scores[:, None] * directions).sum(axis=2), changes)
-    return drivers
+    return list(drivers)
 
 
 @lru_cache(maxsize=8)
 def _kept_driver(scores: bytes, simulation: Simulation) -> Floats:
-    return _driver(np.frombuffer(scores).copy(), simulation)
+    return _drivers(np.array([np.frombuffer(scores)]), simulation)[0]
 
 
 def _from_driver(driver: Floats, loading: Loading, simulation: Simulation) -> Floats:

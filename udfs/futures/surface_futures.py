@@ -55,13 +55,9 @@ def at_every_point(
     """Its price at each open and close, which only an option that expires before it needs."""
     assert future.opening, "a run that asks for opens says how they are drawn"
     night = future.opening.share
-    points = zip(np.array([[night, 0], [1, 0], [1, night], [1, 1]]), np.repeat(close_years[1:], 2), strict=True)
-    return PriceScenarios(
-        *(
-            _prices(replace(future, day_shares=np.minimum(future.day_shares, shares)), years, simulation, settings)
-            for shares, years in points
-        )
-    )
+    shares = np.minimum(future.day_shares, np.array([[night, 0], [1, 0], [1, night], [1, 1]]))
+    points = zip((replace(future, day_shares=row) for row in shares), np.repeat(close_years[1:], 2), strict=True)
+    return PriceScenarios(*(_prices(until, years, simulation, settings) for until, years in points))
 
 
 def _prices(future: SurfaceFuture, horizon: float, simulation: Simulation, settings: VolatilitySettings) -> Floats:
@@ -112,15 +108,16 @@ def _variance_future(future: SurfaceFuture, terms: VarianceTerms, shocks: Surfac
         later = today * remainder_ratio(terms.reversion, returns, future.years, shocks.elapsed, shocks.simulation)
     else:
         later = _shocked(future, future.years, shocks)
-    prices: Floats = future.price + terms.points * (realized + later - today)
-    return prices
+    return future.price + terms.points * (realized + later - today)
 
 
 def _today(future: SurfaceFuture, years: float) -> float:
+    """Today's total variance to that time."""
     return total_variance(smile_at(future.surface, years), years)
 
 
 def _shocked(future: SurfaceFuture, years: float, shocks: SurfaceShocks) -> Floats:
+    """The total variance from the horizon to that time, in each scenario."""
     ones = np.ones(shocks.simulation.scenarios)
     if years <= shocks.elapsed + 1e-12:
         return 0 * ones

@@ -105,6 +105,7 @@ def _descend(point: Floats, rises: Floats, falls: Floats, limits: FloatRows) -> 
 
 @kernel
 def _slack(limits: FloatRows, point: Floats) -> Floats:
+    """How far the point lies inside each limit."""
     slack = np.empty(len(limits))
     for i in range(len(limits)):
         slack[i] = dot(limits[i], point) - _LEAST[i]

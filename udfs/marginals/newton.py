@@ -50,6 +50,7 @@ def constrained_step(gradient: Floats, hessian: FloatRows, limits: FloatRows, sl
 
 @kernel
 def _is_optimal(multipliers: Floats, coupling: FloatRows, excess: Floats) -> bool:
+    """Whether no multiplier is negative, and the step breaks none of the limits that do not bind."""
     for i in range(len(excess)):
         remaining = excess[i]
         for j in range(len(excess)):

@@ -41,10 +41,8 @@ def look_up(table: QuantileTable, log_odds: Floats) -> Floats:
             i += 1
         width = knots[i + 1] - knots[i]
         t = min(max((point - knots[i]) / width, 0.0), 1.0)
-        s = 1 - t
+        s, j = 1 - t, i + 1
         left = values[i] * (1 + 3 * t + 6 * t * t) + width * t * (first[i] * (1 + 3 * t) + width * t * second[i] / 2)
-        right = values[i + 1] * (1 + 3 * s + 6 * s * s) - width * s * (
-            first[i + 1] * (1 + 3 * s) - width * s * second[i + 1] / 2
-        )
+        right = values[j] * (1 + 3 * s + 6 * s * s) - width * s * (first[j] * (1 + 3 * s) - width * s * second[j] / 2)
         result[n] = s * s * s * left + t * t * t * right
     return result

@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache
 from importlib import metadata
 
-from tailhouse.udfs.cache import cache_folder, remembered
+from tailhouse.udfs.cache import cache_folder, read_entry, write_entry
 
 
 def business_days(first: date, last: date) -> list[date]:
@@ -18,11 +18,11 @@ def _decades(first: int, last: int) -> list[date]:
     """Whole decades, so that a backtest's days share one calendar. It is slow to work out, and so is kept on disk."""
     start, end = date(10 * first, 1, 1), date(10 * last + 9, 12, 31)
     folder = cache_folder("calendars", metadata.version("exchange_calendars"))
-    days = remembered(folder, f"XNYS-{start}-{end}", lambda: _sessions(start, end))
-    return list(map(date.fromisoformat, days.split()))
+    entry = folder and folder / f"XNYS-{start}-{end}"
+    if not (days := entry and read_entry(entry)):
+        import exchange_calendars
 
-
-def _sessions(start: date, end: date) -> str:
-    import exchange_calendars
-
-    return " ".join(map(str, exchange_calendars.get_calendar("XNYS", start=start, end=end).sessions.date))
+        days = " ".join(map(str, exchange_calendars.get_calendar("XNYS", start=start, end=end).sessions.date)).encode()
+        if entry:
+            write_entry(entry, days)
+    return list(map(date.fromisoformat, days.decode().split()))

@@ -18,6 +18,11 @@ def payoff(sign: float, price: float, strike: float) -> float:
     return 0.0 if gain < 0 else gain
 
 
+def payoffs(signs: Floats | float, prices: Floats | float, strikes: Floats | float) -> Floats:
+    """The same on arrays, outside a kernel."""
+    return np.asarray(np.maximum(signs * (prices - strikes), 0.0))
+
+
 @inlined
 def d1(forward: float, strike: float, deviation: float) -> float:
     """ln(F / K) / s + s / 2, where the deviation s is volatility times the root of time."""
@@ -37,16 +42,21 @@ def time_value(forward: float, strike: float, deviation: float, upper: float) ->
     return min(forward, strike) - first - second if straddles else abs(first - second)
 
 
+@inlined
+def undiscounted(sign: float, forward: float, strike: float, deviation: float, upper: float) -> float:
+    """sign (F N(sign d1) - K N(sign d2)), where `upper` is d1 and d2 = d1 - deviation."""
+    return payoff(sign, forward, strike) + time_value(forward, strike, deviation, upper)
+
+
 @kernel
 def black(sign: float, forwards: Floats, strike: float, vols: Floats, years: float, discount: float) -> Floats:
-    """One European option at many forwards and volatilities: discount * sign (F N(sign d1) - K N(sign d2))."""
+    """One European option at many forwards and volatilities."""
     prices, root = np.empty(len(forwards)), math.sqrt(years)
     # Two short loops overlap in the processor far better than one long chain of dependent steps.
     for i in range(len(forwards)):
         prices[i] = d1(forwards[i], strike, vols[i] * root)
     for i in range(len(forwards)):
-        extra = time_value(forwards[i], strike, vols[i] * root, prices[i])
-        prices[i] = discount * (payoff(sign, forwards[i], strike) + extra)
+        prices[i] = discount * undiscounted(sign, forwards[i], strike, vols[i] * root, prices[i])
     return prices
 
 

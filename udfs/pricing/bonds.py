@@ -33,8 +33,7 @@ class BondMeasures:
 def present_values(payments: Payments, factors: Floats, decay: float, spread: float, elapsed: float = 0.0) -> Floats:
     """Each payment's value on the curve plus a spread, `elapsed` years on. One that has been paid is cash."""
     left = np.maximum(payments.years - elapsed, 0.0)
-    values: Floats = payments.amount * np.exp(-(factors @ loadings(left, decay) + spread) * left)
-    return values
+    return payments.amount * np.exp(-(factors @ loadings(left, decay) + spread) * left)
 
 
 def bond_measures(payments: Payments, factors: Floats, decay: float, price: float, spread: float) -> BondMeasures:

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from tailhouse.udfs.pricing.black import CALL, PUT
 from tailhouse.udfs.pricing.expiry import Expiry
 from tailhouse.udfs.pricing.greeks import Greeks, greeks
 from tailhouse.udfs.pricing.vanilla import Option, implied_vol
 
-_SIGNS = {"C": 1.0, "P": -1.0}
+_SIGNS = {"C": CALL, "P": PUT}
 
 
 def option_greeks(
@@ -38,4 +39,4 @@ def option_vol(
     if option_greeks(option_type, spot, strike, years, rate, carry, american, 1.0) is None:
         return math.nan
     expiry = Expiry(years, rate, carry, american, np.empty(0), np.empty(0))
-    return implied_vol(_SIGNS[option_type], strike, expiry, spot, price)
+    return implied_vol(_SIGNS[option_type], strike, expiry, spot, price, most=8.0)

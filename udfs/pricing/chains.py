@@ -7,21 +7,22 @@ import numpy as np
 
 from tailhouse.udfs.arrays import FloatRows, Floats, IntRows
 from tailhouse.udfs.compiling.decorators import kernel
-from tailhouse.udfs.elementary import log
+from tailhouse.udfs.elementary import log, logs
 from tailhouse.udfs.picking import picked
-from tailhouse.udfs.pricing.black import black, payoff, time_value
-from tailhouse.udfs.pricing.expiry import Expiry, escrow, escrowed_price
-from tailhouse.udfs.pricing.lattice import may_exercise_early, premiums, tree_steps
+from tailhouse.udfs.pricing.black import payoff, undiscounted
+from tailhouse.udfs.pricing.expiry import Expiry, escrowed_prices, escrowed_spot
+from tailhouse.udfs.pricing.lattice import may_exercise_early
 from tailhouse.udfs.pricing.shared_trees import no_grids, shared_premiums
+from tailhouse.udfs.pricing.vanilla import price_and_premiums
 from tailhouse.udfs.reductions import extremes, is_finite
 
 _SPOTS, _ESCROWED, _LOG_ESCROWED, _FORWARDS, _LOG_FORWARDS, _DISCOUNTS = range(6)
-# Of the spot. A wider gap between two trees comes from an exercise boundary close by, and does not hold further out.
+# As a share of the spot. A wider gap between two trees is due to a nearby exercise boundary, and is local to it.
 _MOST_GAP = 5e-5
 
 
 class Terms(NamedTuple):
-    """Of each option, today."""
+    """The sign, the strike and today's volatility of each option."""
 
     signs: Floats
     strikes: Floats
@@ -31,19 +32,12 @@ class Terms(NamedTuple):
 @kernel
 def market_series(expiry: Expiry, spots: Floats, growths: Floats, discounts: Floats) -> FloatRows:
     """What all strikes need of each scenario. One without a positive price has no forward."""
-    series, held_back = np.empty((6, len(spots))), escrow(expiry, 0.0)
+    series, escrowed, forwards = np.empty((6, len(spots))), escrowed_prices(expiry, spots), np.empty(len(spots))
     for n in range(len(spots)):
-        series[_SPOTS, n] = spots[n]
-    for n in range(len(spots)):
-        series[_DISCOUNTS, n] = discounts[n]
-    for n in range(len(spots)):
-        series[_ESCROWED, n] = escrowed_price(spots[n], held_back) if spots[n] > 0 else np.nan
-    for n in range(len(spots)):
-        series[_FORWARDS, n] = series[_ESCROWED, n] * growths[n]
-    for n in range(len(spots)):
-        series[_LOG_ESCROWED, n] = log(series[_ESCROWED, n])
-    for n in range(len(spots)):
-        series[_LOG_FORWARDS, n] = log(series[_FORWARDS, n])
+        forwards[n] = escrowed[n] * growths[n] if spots[n] > 0 else np.nan
+    for row, values in enumerate((spots, escrowed, logs(escrowed), forwards, logs(forwards), discounts)):
+        for n in range(len(spots)):
+            series[row, n] = values[n]
     return series
 
 
@@ -55,8 +49,8 @@ def reprice_chain(
 
     The early-exercise premium stays at today's rates.
     """
-    # One more point stands for no move.
-    count, anchor = rows.shape[1], escrowed_price(spot, escrow(expiry, 0.0))
+    # One more point, after the scenarios, is today's price and volatility.
+    count, anchor = rows.shape[1], escrowed_spot(expiry, spot)
     vols, log_prices, grids = np.empty(count + 1), np.empty(count + 1), no_grids()
     last, gap = (0.0, 0.0, 0.0), 0.0
     is_sound = 0 < atm_vol < math.inf and 0 < anchor < math.inf
@@ -77,7 +71,7 @@ def reprice_chain(
             log_prices[n] = series[_LOG_ESCROWED, n]
         shares = shared_premiums(grids, sign, strike, vols, log_prices, expiry, atm_vol)
         unmoved = shares[count] * (anchor + strike)
-        # An option has a row for each tail in which it is priced.
+        # An option has a row for each tail in which it is priced, and those rows share one gap.
         if (sign, strike, vol) != last:
             last, gap = (sign, strike, vol), _gap_to_own_tree(sign, strike, vol, expiry, spot, unmoved)
         _add_premiums(values, sign, strike, shares, gap, unmoved, series)
@@ -90,36 +84,28 @@ def _gap_to_own_tree(sign: float, strike: float, vol: float, expiry: Expiry, spo
     """
     if premium <= 0:
         return 0.0
-    anchor, steps = escrowed_price(spot, escrow(expiry, 0.0)), tree_steps(expiry.years, vol)
-    own: float = premiums(sign, strike, vol, expiry, steps, anchor, np.full(1, log(anchor)))[0]
-    forward, discount = (
-        anchor * math.exp((expiry.rate - expiry.borrow) * expiry.years),
-        math.exp(-expiry.rate * expiry.years),
-    )
-    least: float = (
-        payoff(sign, spot, strike)
-        - black(sign, np.full(1, forward), strike, np.full(1, vol), expiry.years, discount)[0]
-    )
-    return min(max(max(own, least) - max(premium, least), -_MOST_GAP * spot), _MOST_GAP * spot)
+    own, premiums = price_and_premiums(sign, strike, vol, vol, expiry, spot, 0.0)
+    shared: float = max(own - premiums[1] + premium, payoff(sign, spot, strike))
+    return min(max(own - shared, -_MOST_GAP * spot), _MOST_GAP * spot)
 
 
 @kernel
 def _european(values: Floats, sign: float, strike: float, vols: Floats, years: float, series: FloatRows) -> None:
+    """Fill `values` as `black` would, but from the logs of the forwards, which all strikes share."""
     forwards, log_forwards, discounts = series[_FORWARDS], series[_LOG_FORWARDS], series[_DISCOUNTS]
     root, log_strike = math.sqrt(years), log(strike)
     for n in range(len(values)):
         deviation = vols[n] * root
         values[n] = (log_forwards[n] - log_strike) / deviation + 0.5 * deviation
     for n in range(len(values)):
-        extra = time_value(forwards[n], strike, vols[n] * root, values[n])
-        values[n] = discounts[n] * (payoff(sign, forwards[n], strike) + extra)
+        values[n] = discounts[n] * undiscounted(sign, forwards[n], strike, vols[n] * root, values[n])
 
 
 @kernel
 def _add_premiums(
     values: Floats, sign: float, strike: float, shares: Floats, gap: float, unmoved: float, series: FloatRows
 ) -> None:
-    """With the whole `gap` where the premium is at least that of the `unmoved` point, and else a part of it."""
+    """max(value + premium + gap min(premium / unmoved, 1), payoff), where `unmoved` is today's premium."""
     escrowed, spots, rate = series[_ESCROWED], series[_SPOTS], gap / max(unmoved, 1e-300)
     for n in range(len(values)):
         premium = shares[n] * (escrowed[n] + strike)

@@ -53,7 +53,7 @@ class TodaysSmiles:
 def exotic_measures(exotic: Exotic, expiry: Expiry, spot: float, surface: list[Slice], clock: Clock) -> ExoticGreeks:
     """By central differences."""
     smiles, years, day = TodaysSmiles(surface, expiry, spot, clock), max(expiry.years, 1e-6), 1 / DAYS_A_YEAR
-    (strike,) = effective_strikes(exotic, outlook(exotic, expiry, 0.0, exotic.past(), np.array([spot])))
+    (strike,) = effective_strikes(exotic, outlook(exotic, expiry, 0.0, exotic.past(), np.array([spot]), None))
     vol = smiles.vol(years, strike)
     bump = min(0.02 * vol * math.sqrt(years), 0.1)
     spots = spot * (1 + bump * np.array([0, -1, 1, 0, 0]))

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import special
 
 from tailhouse.udfs.arrays import Columns, Floats, Ints
-from tailhouse.udfs.pricing.black import CALL, black
-from tailhouse.udfs.pricing.expiry import Expiry, RateMove
+from tailhouse.udfs.pricing.black import CALL, black, payoffs
+from tailhouse.udfs.pricing.expiry import Expiry, RateMove, escrowed_prices
 
 # A smile's slope is measured over this many deviations each way, since it jumps at each of the smile's points.
 _SLOPE_WIDTH = 0.1
@@ -68,12 +68,7 @@ class Outlook:
 
 
 def outlook(
-    exotic: Exotic,
-    expiry: Expiry,
-    elapsed: float,
-    known: Sequence[Floats],
-    spots: Floats,
-    rates: RateMove | None = None,
+    exotic: Exotic, expiry: Expiry, elapsed: float, known: Sequence[Floats], spots: Floats, rates: RateMove | None
 ) -> Outlook:
     """The fixings as they look `elapsed` years on, when the first are `known`."""
     later = expiry.after(min(elapsed, expiry.years))
@@ -82,7 +77,8 @@ def outlook(
     forwards = [np.broadcast_to(fixing, spots.shape) for fixing in known]
     for years in left[len(known) :]:
         nearer = later.until(years)
-        forwards.append(nearer.escrowed(spots) * nearer.growth * (np.exp(rates.shift * years) if rates else 1.0))
+        shift = np.exp(rates.shift * years) if rates else 1.0
+        forwards.append(escrowed_prices(nearer, spots) * nearer.growth * shift)
     return Outlook(exotic.fixings.years, left, np.array(forwards))
 
 
@@ -95,8 +91,9 @@ def exotic_prices(
     smiles: Smiles,
     rates: RateMove | None = None,
 ) -> Floats:
-    payoffs = _PAYOFFS[exotic.style](exotic, outlook(exotic, expiry, elapsed, known, spots, rates), smiles)
-    return payoffs * (rates.discount if rates else expiry.after(min(elapsed, expiry.years)).discount)
+    """The discounted mean payoff at each of the `spots`, `elapsed` years on, when the first fixings are `known`."""
+    means = _MEAN_PAYOFFS[exotic.style](exotic, outlook(exotic, expiry, elapsed, known, spots, rates), smiles)
+    return means * (rates.discount if rates else expiry.after(min(elapsed, expiry.years)).discount)
 
 
 def effective_strikes(exotic: Exotic, fixings: Outlook) -> Floats:
@@ -119,8 +116,7 @@ def _on_ratio(sign: float, strike: float, n: int, fixings: Outlook, smiles: Smil
     first, second = fixings.forwards[n - 1 : n + 1]
     ratios, years = second / first, fixings.left[n] - fixings.left[n - 1]
     if years <= 0 or strike <= 0:
-        gains: Floats = np.maximum(sign * (ratios - strike), 0.0)
-        return gains
+        return payoffs(sign, ratios, strike)
     if fixings.left[n - 1] > 0:
         vols = smiles.forward_vols(fixings.years[n - 1], fixings.years[n], np.log(strike / ratios))
     else:
@@ -129,6 +125,7 @@ def _on_ratio(sign: float, strike: float, n: int, fixings: Outlook, smiles: Smil
 
 
 def _forward_start(exotic: Exotic, fixings: Outlook, smiles: Smiles) -> Floats:
+    """The mean of max(sign (S[1] - strike S[0]), 0)."""
     values: Floats = fixings.forwards[0] * _on_ratio(exotic.sign, exotic.strike, 1, fixings, smiles)
     return values
 
@@ -152,7 +149,7 @@ def _binary(exotic: Exotic, fixings: Outlook, smiles: Smiles) -> Floats:
     """
     (years,), (left,), (forwards,) = fixings.years, fixings.left, fixings.forwards
     if left <= 0:
-        return np.where((forwards >= exotic.strike) == (exotic.sign > 0), 1.0, 0.0)
+        return np.asarray(np.heaviside(exotic.sign * (forwards - exotic.strike), exotic.sign > 0))
     strikes = np.full(len(forwards), exotic.strike)
     deviations = smiles.vols(years, strikes, forwards) * math.sqrt(left)
     step = _SLOPE_WIDTH * deviations
@@ -170,9 +167,8 @@ def _asian(exotic: Exotic, fixings: Outlook, smiles: Smiles) -> Floats:
     strike, a call is worth the average of F_i N(b_i - z*), less K N(-z*).
     """
     terms, ahead = fixings.forwards / len(fixings.left), fixings.left > 0
-    forward_gain = terms.sum(axis=0) - exotic.strike
     strikes = exotic.strike - terms[~ahead].sum(axis=0)
-    certain: Floats = np.maximum(exotic.sign * forward_gain, 0.0)
+    certain = payoffs(exotic.sign, terms.sum(axis=0), exotic.strike)
     if not ahead.any():
         return certain
     covariances = _with_sum(_asian_variances(exotic, fixings, smiles))
@@ -201,17 +197,15 @@ def _asian_variances(exotic: Exotic, fixings: Outlook, smiles: Smiles) -> Floats
     ends = np.cumsum((path + np.vstack([0, path[:-1]])) * np.diff(left, axis=0, prepend=0), axis=0) / left
     levels = forwards * (effective_strikes(exotic, fixings) / forwards.mean(axis=0)) ** ends
     vols = np.array([smiles.vols(*fixing) for fixing in zip(fixings.years[ahead], levels, forwards, strict=True)])
-    variances: Floats = np.maximum.accumulate(vols**2 * left)
-    return variances
+    return np.maximum.accumulate(vols**2 * left)
 
 
 def _with_sum(variances: Floats) -> Floats:
     """The covariance of each fixing's log with the sum of them all. That of two is the earlier one's variance."""
-    covariances: Floats = np.cumsum(variances, axis=0) + variances * np.arange(len(variances))[::-1, None]
-    return covariances
+    return np.cumsum(variances, axis=0) + variances * np.arange(len(variances))[::-1, None]
 
 
-_PAYOFFS: dict[str, Callable[[Exotic, Outlook, Smiles], Floats]] = {
+_MEAN_PAYOFFS: dict[str, Callable[[Exotic, Outlook, Smiles], Floats]] = {
     "asian": _asian,
     "binary": _binary,
     "cliquet": _cliquet,

@@ -34,12 +34,8 @@ class Expiry(NamedTuple):
         """The forward over the escrowed price."""
         return math.exp((self.rate - self.borrow) * self.years)
 
-    def escrowed(self, spots: Floats) -> Floats:
-        """The price less the present value of the dividends, which is the part that moves."""
-        return escrowed_prices(self, spots)
-
     def forward(self, spot: float) -> float:
-        return escrowed_price(float(spot), escrow(self, 0.0)) * self.growth
+        return escrowed_spot(self, float(spot)) * self.growth
 
     def until(self, years: float) -> "Expiry":
         """An earlier expiry at the same rates."""
@@ -69,7 +65,7 @@ class RateMove:
 
 @brief
 def escrow(expiry: Expiry, time: float) -> float:
-    """The value at `time` of the dividends that are still to come."""
+    """The value at `time` of the dividends that are still to come: sum(amount exp(-rate wait))."""
     total = 0.0
     for i in range(len(expiry.dividend_years)):
         wait = expiry.dividend_years[i] - time
@@ -80,11 +76,18 @@ def escrow(expiry: Expiry, time: float) -> float:
 
 @inlined
 def escrowed_price(spot: float, held_back: float) -> float:
+    """The price less the dividends that are held back, and at least a millionth of the price."""
     return 1e-6 * spot if spot - held_back < 1e-6 * spot else spot - held_back
+
+
+@brief
+def escrowed_spot(expiry: Expiry, spot: float) -> float:
+    return escrowed_price(spot, escrow(expiry, 0.0))
 
 
 @kernel
 def escrowed_prices(expiry: Expiry, spots: Floats) -> Floats:
+    """Each price less the present value of the dividends, which leaves the part that moves."""
     result, held_back = np.empty(len(spots)), escrow(expiry, 0.0)
     for n in range(len(spots)):
         result[n] = escrowed_price(spots[n], held_back)

@@ -10,7 +10,7 @@ from tailhouse.udfs.compiling.decorators import kernel
 from tailhouse.udfs.pricing.black import payoff, sensitivities
 from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR, Expiry
 from tailhouse.udfs.pricing.lattice import may_exercise_early, tree_steps
-from tailhouse.udfs.pricing.vanilla import Option, european_at, values_at
+from tailhouse.udfs.pricing.vanilla import Option, price_and_premiums
 
 
 @dataclass
@@ -79,32 +79,15 @@ def _differences(
         # About one node of the tree either way: any finer, and the differences see only the interpolation.
         steps = tree_steps(expiry.years, vol) if vol > 0 else 1
         bump = spot * min(2 * vol * math.sqrt(expiry.years / steps), 0.1)
-        result[0, n], premium = _around(sign, strike, vol, vol, expiry, spot, bump)
+        result[0, n], premium = price_and_premiums(sign, strike, vol, vol, expiry, spot, bump)
         if later.years <= 1e-9 / DAYS_A_YEAR:
             result[1, n] = payoff(sign, later_spot, strike)
         else:
-            result[1, n] = _around(sign, strike, vol, vol, later, later_spot, 0.0)[0]
+            result[1, n] = price_and_premiums(sign, strike, vol, vol, later, later_spot, 0.0)[0]
         if may_exercise_early(sign, expiry):
-            calm = _around(sign, strike, vol, 0.97 * vol, expiry, spot, 0.0)[1][1]
-            wild = _around(sign, strike, vol, 1.03 * vol, expiry, spot, 0.0)[1][1]
+            calm = price_and_premiums(sign, strike, vol, 0.97 * vol, expiry, spot, 0.0)[1][1]
+            wild = price_and_premiums(sign, strike, vol, 1.03 * vol, expiry, spot, 0.0)[1][1]
             result[2, n] = (premium[2] - premium[0]) / (2 * bump)
             result[3, n] = (premium[2] - 2 * premium[1] + premium[0]) / bump**2
             result[4, n] = (wild - calm) / (0.06 * vol)
     return result
-
-
-@kernel
-def _around(
-    sign: float, strike: float, vol_today: float, vol: float, expiry: Expiry, spot: float, bump: float
-) -> tuple[float, Floats]:
-    """The price at the spot, and the premium below, at and above it."""
-    spots, vols, growths, discounts = np.empty(3), np.empty(3), np.empty(3), np.empty(3)
-    for n in range(3):
-        spots[n], vols[n] = spot + (n - 1) * bump, vol
-        growths[n] = math.exp((expiry.rate - expiry.borrow) * expiry.years)
-        discounts[n] = math.exp(-expiry.rate * expiry.years)
-    values = values_at(sign, strike, vol_today, expiry, spot, spots, vols, growths, discounts)
-    premium = european_at(sign, strike, expiry, spots, vols, growths, discounts)
-    for n in range(3):
-        premium[n] = values[n] - premium[n]
-    return values[1], premium

@@ -1,13 +1,15 @@
 """The volatilities that brokers' marks imply."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Columns, Floats
+from tailhouse.udfs.arrays import Bools, Columns, Floats
 from tailhouse.udfs.pricing.expiry import Expiry
 from tailhouse.udfs.pricing.vanilla import implied_vol
+
+# A wild mark may be a slip, so only a short position, which it cannot flatter, takes a volatility above 800% from one.
+_MOST_LONG_VOL, _MOST_SHORT_VOL = 8.0, 30.0
 
 
 @dataclass
@@ -17,10 +19,12 @@ class Marks(Columns):
     sign: Floats
     strike: Floats
     mark: Floats
+    is_short: Bools
 
 
 def marked_vols(marks: Marks, expiry: Expiry, spot: float) -> Floats:
-    rows = zip(marks.sign, marks.strike, marks.mark, strict=True)
-    return np.array(
-        [implied_vol(sign, strike, expiry, spot, mark) if mark > 0 else math.nan for sign, strike, mark in rows]
-    )
+    vols = np.full(len(marks.mark), np.nan)
+    for n in np.flatnonzero(marks.mark > 0):
+        most = _MOST_SHORT_VOL if marks.is_short[n] else _MOST_LONG_VOL
+        vols[n] = implied_vol(marks.sign[n], marks.strike[n], expiry, spot, marks.mark[n], most)
+    return vols

@@ -12,7 +12,7 @@ import numpy as np
 
 from tailhouse.udfs.arrays import FloatRows, Floats
 from tailhouse.udfs.compiling.decorators import kernel
-from tailhouse.udfs.elementary import log
+from tailhouse.udfs.elementary import log, logs
 from tailhouse.udfs.pricing.expiry import Expiry
 from tailhouse.udfs.pricing.lattice import exercise_limit, is_within_reach, tree_steps
 from tailhouse.udfs.pricing.wide_tree import Box, add_from_grid, premium_grid
@@ -29,7 +29,7 @@ _PAYOUT_STEP = 2e-4
 _MOST_PAYOUT = 0.005
 
 
-# Each grid by its sign, its dividends and its box.
+# A list of keys, each a sign, a total of dividends and a box, and a list of their grids.
 Grids = tuple[Any, ...]
 
 
@@ -39,6 +39,7 @@ def is_worth_sharing(expiry: Expiry, spot: float) -> bool:
 
 @kernel
 def no_grids() -> Grids:
+    """The first entry is never used. It tells numba the types of the lists."""
     return [(0.0, 0.0, Box(0.0, 0.0, 0.0, 0.0))], [np.empty((0, 0))]
 
 
@@ -46,12 +47,12 @@ def no_grids() -> Grids:
 def shared_premiums(
     known: Grids, sign: float, strike: float, vols: Floats, log_prices: Floats, expiry: Expiry, atm_vol: float
 ) -> Floats:
-    """As a share of price plus strike, at each volatility and log escrowed price. New grids join those `known`."""
+    """Premium / (price + strike) at each volatility and log escrowed price. New grids join those `known`."""
     (keys, grids), shares, distances = known, np.zeros(len(vols)), np.empty(len(vols))
     lower, upper, weight = _payout_nodes(expiry, strike)
     for payout, part in ((lower, 1 - weight), (upper, weight)):
         left, n = _place(distances, sign, strike, vols, log_prices, expiry) if part else 0, 0
-        log_vols = _logs(vols) if left else vols
+        log_vols = logs(vols) if left else vols
         while left:
             while math.isnan(distances[n]):
                 n += 1
@@ -66,21 +67,13 @@ def shared_premiums(
 
 @kernel
 def _place(distances: Floats, sign: float, strike: float, vols: Floats, log_prices: Floats, expiry: Expiry) -> int:
-    """Counts the points that have a premium worth looking up. The others get a distance of NaN."""
+    """Fill in each point's distance, or NaN where it has no premium worth looking up. Returns the number of others."""
     limit, root, log_strike, count = exercise_limit(sign, strike, expiry), math.sqrt(expiry.years), log(strike), 0
     for n in range(len(vols)):
         is_near = is_within_reach(sign, log_prices[n], limit, vols[n] * root)
         distances[n] = (log_prices[n] - log_strike) / vols[n] if is_near else np.nan
         count += is_near
     return count
-
-
-@kernel
-def _logs(values: Floats) -> Floats:
-    logs = np.empty(len(values))
-    for n in range(len(values)):
-        logs[n] = log(values[n])
-    return logs
 
 
 @kernel
@@ -113,7 +106,7 @@ def _box_around(log_vol: float, distance: float, sign: float, atm_vol: float, ye
 
 @kernel
 def _vol_span(years: float) -> float:
-    """In logs. The shorter the tenor, the more its volatility moves and the less that matters to the premium."""
+    """A box's width in log volatility. A short tenor's volatility moves more, and matters less to the premium."""
     return min(max(1.4 * math.pow(years, -0.25), 1.4), 3.0)
 
 

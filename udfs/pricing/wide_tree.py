@@ -18,6 +18,7 @@ _NODES = (1 - np.cos(np.pi * np.arange(_MOST_TREES) / (_MOST_TREES - 1))) / 2
 # Doubling the trees cuts the error at least fourfold, and price plus strike is about twice the price,
 # so this aims at under a cent per $100.
 _TOLERANCE = 1.5e-4
+# In log price from the strike.
 _FARTHEST = 30.0
 
 
@@ -62,7 +63,7 @@ def premium_grid(sign: float, strike: float, expiry: Expiry, steps: int, anchor:
     while True:
         for n in wanted:
             vol = exp(box.low_vol + _NODES[n] * (box.high_vol - box.low_vol))
-            _fill_tree(at_nodes[n], sign, strike, vol, expiry, steps, anchor, box.nearest, box.farthest)
+            _fill_tree(at_nodes[n], sign, strike, vol, expiry, steps, anchor, box)
         if stride == 1 or _is_predictable(at_nodes, stride):
             break
         stride //= 2
@@ -76,20 +77,12 @@ def premium_grid(sign: float, strike: float, expiry: Expiry, steps: int, anchor:
 
 @kernel
 def _fill_tree(
-    shares: Floats,
-    sign: float,
-    strike: float,
-    vol: float,
-    expiry: Expiry,
-    steps: int,
-    anchor: float,
-    nearest: float,
-    farthest: float,
+    shares: Floats, sign: float, strike: float, vol: float, expiry: Expiry, steps: int, anchor: float, box: Box
 ) -> None:
     """Premiums as a share of price plus strike, which stays bounded however far the distances reach."""
     logs, log_strike = np.empty(_PRICE_POINTS), log(strike)
     for j in range(_PRICE_POINTS):
-        distance = nearest + (farthest - nearest) * j / (_PRICE_POINTS - 1)
+        distance = box.nearest + (box.farthest - box.nearest) * j / (_PRICE_POINTS - 1)
         logs[j] = min(max(vol * distance, -_FARTHEST), _FARTHEST) + log_strike
     values = premiums(sign, strike, vol, expiry, steps, anchor, logs)
     for j in range(_PRICE_POINTS):
@@ -98,6 +91,7 @@ def _fill_tree(
 
 @kernel
 def _is_predictable(at_nodes: FloatRows, stride: int) -> bool:
+    """Whether the polynomial through every second row in use gives the rows between them, to the tolerance."""
     predicted, misses = np.empty(_PRICE_POINTS), 0
     for n in range(stride, _MOST_TREES, 2 * stride):
         _fill_polynomial(predicted, at_nodes, 2 * stride, _NODES[n])
@@ -128,18 +122,13 @@ def add_from_grid(shares: Floats, weight: float, grid: FloatRows, box: Box, log_
     # The box ends just short of the last row and column.
     down = (len(grid) - 1) * (1 - 1e-13) / max(box.high_vol - box.low_vol, 1e-300)
     along = (_PRICE_POINTS - 1) * (1 - 1e-13) / max(box.farthest - box.nearest, 1e-300)
-    places, ups, acrosses, count = (
-        np.empty(len(log_vols), np.int32),
-        np.empty(len(log_vols)),
-        np.empty(len(log_vols)),
-        0,
-    )
+    size, count = len(log_vols), 0
+    places, ups, acrosses = np.empty(size, np.int32), np.empty(size), np.empty(size)
     # The look-up has a loop of its own, so that this one vectorises.
     for n in range(len(log_vols)):
         vol, distance = log_vols[n], distances[n]
-        is_inside = (
-            (box.low_vol <= vol) & (vol <= box.high_vol) & (box.nearest <= distance) & (distance <= box.farthest)
-        )
+        is_inside = (box.low_vol <= vol) & (vol <= box.high_vol)
+        is_inside &= (box.nearest <= distance) & (distance <= box.farthest)
         row, column = (vol - box.low_vol) * down, (distance - box.nearest) * along
         i, j = np.floor(row), np.floor(column)
         places[n], ups[n], acrosses[n] = i * _PRICE_POINTS + j if is_inside else -1.0, row - i, column - j

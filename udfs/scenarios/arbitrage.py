@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import Bools, Floats
 from tailhouse.udfs.copula.draws import Simulation, factor_normal
 from tailhouse.udfs.pricing.black import CALL, black
 from tailhouse.udfs.scenarios.prices import PriceModel, price_scenarios
@@ -41,7 +40,7 @@ def surface_breaches(
     """
     spots = price_scenarios(index, simulation).close_2
     shocks = SurfaceShocks(volatility, factor_normal(volatility.anchor, simulation), elapsed, simulation, settings)
-    broken: dict[str, list[NDArray[np.bool_]]] = {"vertical": [], "butterfly": [], "calendar": []}
+    broken: dict[str, list[Bools]] = {"vertical": [], "butterfly": [], "calendar": []}
     earlier = np.zeros((len(strikes), len(spots)))
     for piece in surface:
         smile = ShockedSmile(piece.smile, piece.years, index.spot, spots, shocks)

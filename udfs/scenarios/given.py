@@ -1,16 +1,15 @@
-"""Shocks that are given, not drawn. They answer the pricers as the simulated ones do."""
+"""Volatility shocks that are given, not drawn. They have the same methods as the pivots' simulated ones."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats
-from tailhouse.udfs.market.nelson_siegel import loadings
 from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR
 from tailhouse.udfs.scenarios.volatility import MONTH
 from tailhouse.udfs.surface.clock import Clock
 
-_WEEK, _LEAST_VOL, _MOST_VOL = 7 / DAYS_A_YEAR, 0.01, 8.0
+_WEEK, _LEAST_VOL = 7 / DAYS_A_YEAR, 0.01
 
 
 def vol_shock_weight(years: float, decay: float) -> float:
@@ -27,39 +26,20 @@ class GivenVols:
     decay: float
     elapsed: float
     clock: Clock
-    _steps: dict[float, tuple[Floats, Floats]] = field(default_factory=dict)
 
     def vols(self, vols: Floats | float, pivot: int, years: float, atm_vol: float) -> Floats:
         """For an expiry that is `years` from today. An event that has passed by then has left its volatility."""
-        if years not in self._steps:
-            weight = self._weight(years - self.elapsed)
-            clock = Clock(events=self.clock.events)
-            aged = clock.aged(np.ones(1), np.ones(1), years, atm_vol, self.elapsed) if self.elapsed else 1.0
-            self._steps[years] = aged * (1 + weight * self.scale), weight * self.points
-        ratios, points = self._steps[years]
-        return _bounded(vols * ratios + points, vols)
+        weight, clock = vol_shock_weight(years - self.elapsed, self.decay), Clock(events=self.clock.events)
+        aged = clock.aged(np.ones(1), np.ones(1), years, atm_vol, self.elapsed) if self.elapsed else 1.0
+        return _floored(vols * (aged * (1 + weight * self.scale)) + weight * self.points, vols)
 
     def forward_vols(self, vols: Floats, pivot: int, start: float, end: float) -> Floats:
         """Between two times, with the weight that makes those of both ends agree."""
         start, end = max(start - self.elapsed, 0.0), end - self.elapsed
-        weight = (end * self._weight(end) - start * self._weight(start)) / max(end - start, 1e-9)
-        return _bounded(vols + weight * (self.scale * vols + self.points), vols)
-
-    def _weight(self, years: float) -> float:
-        return vol_shock_weight(years, self.decay)
+        earlier, later = (years * vol_shock_weight(years, self.decay) for years in (start, end))
+        weight = (later - earlier) / max(end - start, 1e-9)
+        return _floored(vols + weight * (self.scale * vols + self.points), vols)
 
 
-@dataclass
-class GivenRates:
-    """Changes in the curve's level, slope and curvature, with one column for each scenario."""
-
-    moves: Floats
-    decay: float
-
-    def shift(self, years: float) -> Floats:
-        shifts: Floats = (loadings(np.array([years]), self.decay) * self.moves).sum(axis=0)
-        return shifts
-
-
-def _bounded(shocked: Floats, vols: Floats | float) -> Floats:
-    return np.minimum(np.maximum(shocked, np.minimum(vols, _LEAST_VOL)), np.maximum(vols, _MOST_VOL))
+def _floored(shocked: Floats, vols: Floats | float) -> Floats:
+    return np.maximum(shocked, np.minimum(vols, _LEAST_VOL))

@@ -12,7 +12,7 @@ from tailhouse.udfs.copula import draws
 from tailhouse.udfs.copula.draws import Loading, Simulation
 from tailhouse.udfs.marginals import skewed_t
 
-# In deviations. The exponential of a t has no mean.
+# A jump is cut off at so many deviations, because the exponential of a t has no mean.
 _LARGEST = 12.0
 
 
@@ -33,6 +33,7 @@ class Jump:
 
 
 def jump_returns(jumps: list[Jump], day: int, simulation: Simulation) -> Floats | float:
+    """The sum of that day's jumps, as a log return."""
     return sum(jump.size * _shocks(jump, simulation) for jump in jumps if jump.day == day)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tailhouse.udfs.arrays import FloatRows, Floats, IntRows, Ints
 from tailhouse.udfs.compiling.decorators import kernel
-from tailhouse.udfs.copula.draws import Simulation, factor_normal, factor_normals
+from tailhouse.udfs.copula.draws import Simulation, factor_normals
 from tailhouse.udfs.picking import picked
 from tailhouse.udfs.pricing.black import sensitivities
 from tailhouse.udfs.pricing.expiry import DAYS_A_YEAR
@@ -33,6 +33,7 @@ class PivotShocks:
         return self.shocked(vols, self.aged(pivot, years, atm_vol))
 
     def aged(self, pivot: int, years: float, atm_vol: float) -> Floats:
+        """The expiry's ratio: the pivot's, to the power max(month / tenor, 1)^decay, and then aged by the clock."""
         tenor = max(self.clock.between(self.elapsed, years), self.settings.short_vol_days / DAYS_A_YEAR)
         ratios = self.ratios(pivot) ** max(MONTH / tenor, 1.0) ** self.settings.pivot_short_decay
         return self.clock.aged(ratios, self.ratios(pivot), years, atm_vol, self.elapsed)
@@ -50,6 +51,7 @@ class PivotShocks:
 
 @kernel
 def _shocked_rows(vols: Floats, pivots: Ints, ratios: FloatRows, picks: IntRows, least: float) -> FloatRows:
+    """max(vol * ratio, least), with a row for each option."""
     rows = np.empty((len(vols), picks.shape[1] if len(picks) else ratios.shape[1]))
     for option, vol in enumerate(vols):
         own = picked(ratios[pivots[option] : pivots[option] + 1], picks, option)[0]
@@ -69,16 +71,14 @@ def nearest_pivots(years: float, log_moneyness: Floats, vols: Floats) -> Ints:
 
 
 def pivot_ratios(pivot: Marginal, simulation: Simulation) -> Floats:
-    """Volatility at the horizon over today's: (1 + r1)(1 + r2), and never negative."""
-    return _ratios(pivot, factor_normal(pivot.loading, simulation), simulation)
+    ratios: Floats = every_pivot_ratio([pivot], simulation)[0]
+    return ratios
 
 
-def every_pivot_ratio(pivots: list[Marginal], simulation: Simulation) -> Floats:
-    """The same, with a row for each pivot."""
-    normals = factor_normals([pivot.loading for pivot in pivots], simulation)
-    return np.array([_ratios(pivot, normal, simulation) for pivot, normal in zip(pivots, normals, strict=True)])
-
-
-def _ratios(pivot: Marginal, normal: Floats, simulation: Simulation) -> Floats:
-    (first, _), (second, _) = returns_and_variances(pivot, normal, simulation)
-    return np.maximum(1 + first, 0) * np.maximum(1 + second, 0)
+def every_pivot_ratio(pivots: list[Marginal], simulation: Simulation) -> FloatRows:
+    """A row for each pivot, of its volatility at the horizon over today's: (1 + r1)(1 + r2), and never negative."""
+    rows, normals = [], factor_normals([pivot.loading for pivot in pivots], simulation)
+    for pivot, normal in zip(pivots, normals, strict=True):
+        (first, _), (second, _) = returns_and_variances(pivot, normal, simulation)
+        rows.append(np.maximum(1 + first, 0) * np.maximum(1 + second, 0))
+    return np.array(rows)

@@ -8,7 +8,7 @@ from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.copula import draws
 from tailhouse.udfs.copula.draws import Opening, Simulation
 from tailhouse.udfs.scenarios.jumps import Jump, jump_returns
-from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks
+from tailhouse.udfs.scenarios.rates import CurveModel, daily_curve_shocks
 from tailhouse.udfs.scenarios.returns import Marginal, daily_returns, returns_and_variances, unit_shocks
 
 
@@ -75,7 +75,7 @@ def simulate_prices(
     nights: Floats | None = np.full((2, 1), np.nan)
     if needs_opens or model.last_point < 4:
         nights = daily_returns(model.overnight, simulation) if model.overnight else None
-    rates = CurveShocks(model.carry.curve, simulation) if model.carry else None
+    rates = daily_curve_shocks(model.carry.curve, simulation) if model.carry else None
     points, share = [np.full(len(normal), model.spot)], model.overnight_share
     opens = None
     if model.opening and nights is None:
@@ -93,7 +93,7 @@ def simulate_prices(
             own = simulation.normal("overnight", str(day), model.loading.factor)
             night = share * returns + np.sqrt(share * (1 - share) * variance) * own
         if rates and model.carry:
-            returns = returns + model.carry.years * rates.shift(model.carry.years, day)
+            returns = returns + model.carry.years * rates[day].shift(model.carry.years)
         close, jump = points[-1], jump_returns(model.jumps, day + 1, simulation)
         for move in (night + jump, returns + jump):
             if model.difference_scale:

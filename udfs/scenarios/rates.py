@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Floats
+from tailhouse.udfs.arrays import FloatRows, Floats
 from tailhouse.udfs.copula.draws import Simulation
 from tailhouse.udfs.market.nelson_siegel import loadings
 from tailhouse.udfs.reductions import weighted_sum
@@ -21,16 +21,25 @@ class CurveModel:
     noise: float
 
 
+@dataclass
 class CurveShocks:
-    def __init__(self, model: CurveModel, simulation: Simulation) -> None:
-        self.model = model
-        self._by_day = np.stack([daily_returns(factor, simulation) for factor in model.marginals], axis=1)
-        self._moves = self._by_day.sum(axis=0)
+    """`moves` has the changes in level, slope and curvature, drawn or given, with a column for each scenario."""
 
-    def shift(self, years: float, day: int | None = None) -> Floats:
-        """The change in the zero rate to that tenor, over the horizon or on its day 0 or 1."""
-        weights = loadings(np.array([years]), self.model.decay)[:, 0].copy()
-        return weighted_sum(weights, self._moves if day is None else self._by_day[day])
+    model: CurveModel
+    moves: FloatRows
+
+    def shift(self, years: float) -> Floats:
+        """The change in the zero rate to that tenor."""
+        return weighted_sum(loadings(np.array([years]), self.model.decay)[:, 0].copy(), self.moves)
+
+
+def daily_curve_shocks(model: CurveModel, simulation: Simulation) -> list[CurveShocks]:
+    by_day = np.stack([daily_returns(factor, simulation) for factor in model.marginals], axis=1)
+    return [CurveShocks(model, moves) for moves in by_day]
+
+
+def curve_shocks(model: CurveModel, simulation: Simulation) -> CurveShocks:
+    return CurveShocks(model, np.array([daily_returns(factor, simulation).sum(axis=0) for factor in model.marginals]))
 
 
 @dataclass
@@ -43,4 +52,4 @@ class CurveScenarios:
 
 
 def curve_scenarios(model: CurveModel, simulation: Simulation) -> CurveScenarios:
-    return CurveScenarios(*map(CurveShocks(model, simulation).shift, (0.25, 2.0, 10.0)))
+    return CurveScenarios(*map(curve_shocks(model, simulation).shift, (0.25, 2.0, 10.0)))

@@ -26,19 +26,8 @@ class Marginal:
     has_quiet_falls: bool = field(default=False, kw_only=True)
 
 
-def two_days(
-    shocks: Floats, garch: Garch, forecast: float, floor: float, simulation: Simulation
-) -> Iterator[tuple[Floats, Floats | float]]:
-    """Each day's returns r = sqrt(h) e, with no drift, and its h: the GARCH forecast, or the floor if greater."""
-    variance: Floats | float = forecast
-    for day_shocks in (shocks, draws.second_day(shocks, simulation)):
-        variance = np.maximum(variance, floor)
-        returns = np.sqrt(variance) * day_shocks
-        yield returns, variance
-        variance = next_variance(garch, variance, returns)
-
-
 def unit_shocks(factor: Marginal, normal: Floats, simulation: Simulation) -> Floats:
+    """Day one's shocks e, of variance 1: the factor's own quantile at the copula's chance."""
     quantile = skewed_t.quantile if factor.is_student else nrig.quantile
     return quantile(draws.log_odds(normal, simulation, factor.has_quiet_falls), factor.shape, factor.skew)
 
@@ -46,8 +35,14 @@ def unit_shocks(factor: Marginal, normal: Floats, simulation: Simulation) -> Flo
 def returns_and_variances(
     factor: Marginal, normal: Floats, simulation: Simulation
 ) -> Iterator[tuple[Floats, Floats | float]]:
+    """Each day's returns r = sqrt(h) e, with no drift, and its h: the GARCH forecast, or the floor if greater."""
     shocks = unit_shocks(factor, normal, simulation)
-    return two_days(shocks, factor.garch, factor.forecast_variance, factor.floor_variance, simulation)
+    variance: Floats | float = factor.forecast_variance
+    for day_shocks in (shocks, draws.second_day(shocks, simulation)):
+        variance = np.maximum(variance, factor.floor_variance)
+        returns = np.sqrt(variance) * day_shocks
+        yield returns, variance
+        variance = next_variance(factor.garch, variance, returns)
 
 
 def daily_returns(factor: Marginal, simulation: Simulation) -> Floats:

@@ -66,11 +66,13 @@ class ShockedSmile:
 
 @inlined
 def _place(moneyness: float) -> float:
+    """Where a standardised moneyness lies among the table's points, from 0."""
     return (1 + moneyness / (abs(moneyness) + _SQUASH)) * ((_POINTS - 1) / 2)
 
 
 @inlined
 def _look_up(table: Floats, place: float) -> float:
+    """Linear between the table's points. A place that is NaN gives NaN."""
     i = np.uint32(min(place, _POINTS - 2.0) if place > 0 else 0.0)
     vol: float = table[i] + (place - i) * (table[i + np.uint32(1)] - table[i])
     return vol

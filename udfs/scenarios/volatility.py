@@ -161,8 +161,7 @@ class SurfaceShocks:
             return ratio
         ends, multipliers = self._first_piece
         sooner, whole = (weighted_sum(np.diff(np.minimum(ends, end)) / end, multipliers) for end in (years, ends[-1]))
-        steeper: Floats = ratio * np.sqrt(sooner / whole)
-        return steeper
+        return ratio * np.sqrt(sooner / whole)
 
     @cached_property
     def _first_piece(self) -> tuple[Floats, Floats]:
@@ -218,30 +217,25 @@ class SurfaceShocks:
 
     def _term_residuals(self) -> Floats:
         """Two days' ATM residuals at the key tenors: multivariate t, with correlation sqrt(shorter / longer)."""
-        random, degrees = (
-            self.simulation.generator("term", self.model.factor),
-            self.settings.term_residual_degrees,
-        )
+        random, degrees = self.simulation.generator("term", self.model.factor), self.settings.term_residual_degrees
         normals = random.standard_normal((len(_KEY_TENORS), self.simulation.scenarios))
         mixing = np.sqrt((degrees - 2) / random.chisquare(degrees, self.simulation.scenarios))
         sizes = self.settings.term_residuals * math.sqrt(self._day_shares.sum() / BUSINESS_DAYS_A_YEAR)
         factors = sizes[:, None] * np.linalg.cholesky(_RESIDUAL_CORRELATION)
-        residuals: Floats = weighted_sums(factors, normals) * mixing
-        return residuals
+        return weighted_sums(factors, normals) * mixing
 
 
 def _factor_normal(model: VolatilityModel, anchor: Floats, simulation: Simulation) -> Floats:
+    """The volatility's standard normal: c anchor + sqrt(1 - c^2) rest, where the rest may be partly `Common`."""
     if model.link:
         anchor = draws.follow(anchor, model.link.correlation, model.link.factor, simulation)
     if not (common := model.common):
         return draws.follow(anchor, model.correlation, model.factor, simulation)
-    sp500 = draws.follow(
-        draws.shared_normal(common.anchor, simulation), common.anchor_correlation, "SPX:ATM", simulation
-    )
+    sp500 = draws.shared_normal(common.anchor, simulation)
+    sp500 = draws.follow(sp500, common.anchor_correlation, "SPX:ATM", simulation)
     sp500 = sp500 - draws.part_in(sp500, anchor)
-    rest = draws.follow(
-        draws.common_normal(simulation, "stocks' volatility"), math.sqrt(common.stock_share), model.factor, simulation
-    )
+    stocks = draws.common_normal(simulation, "stocks' volatility")
+    rest = draws.follow(stocks, math.sqrt(common.stock_share), model.factor, simulation)
     if (deviation := sp500.std()) > 1e-6:
         rest = common.correlation * sp500 / deviation + math.sqrt(1 - common.correlation**2) * rest
     return model.correlation * anchor + math.sqrt(1 - model.correlation**2) * rest
@@ -254,6 +248,7 @@ def _unit_shocks(normal: Floats, simulation: Simulation, settings: VolatilitySet
 
 @kernel
 def _fill_exponentials(result: FloatRows, weights: FloatRows, shocks: FloatRows) -> None:
+    """result = exp(weights @ shocks)."""
     for i in range(len(weights)):
         exponents, row = weighted_sum(weights[i], shocks), result[i]
         for j in range(len(exponents)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailhouse.udfs.arrays import Columns, Floats
-from tailhouse.udfs.pricing.black import implied_deviations, sensitivities
+from tailhouse.udfs.pricing.black import implied_deviations, payoffs, sensitivities
 from tailhouse.udfs.pricing.expiry import Expiry
 from tailhouse.udfs.surface.parity import ParitySettings, implied_spot
 from tailhouse.udfs.surface.quotes import Quotes
@@ -29,7 +29,7 @@ def measure_quotes(quotes: Quotes, years: float, rate: float, settings: ParitySe
     """
     expiry = Expiry(years, rate, rate, False, np.empty(0), np.empty(0))
     forward = implied_spot(quotes, expiry, settings)
-    counts = (quotes.payoffs(forward) == 0) & (quotes.bid > 0)
+    counts = (payoffs(quotes.sign, forward, quotes.strike) == 0) & (quotes.bid > 0)
     middles = np.where(counts, (quotes.bid + quotes.ask) / 2 / expiry.discount, np.nan)
     own = implied_deviations(forward, quotes.strike, middles)
     known = np.flatnonzero(np.isfinite(own))

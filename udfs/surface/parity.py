@@ -77,8 +77,7 @@ def _nearest_pairs(quotes: Quotes, count: int) -> Quotes:
     """The calls, then the puts, of the strikes nearest the money at which both are bid."""
     pairs = _pairs(quotes.strike.argsort(kind="stable"), quotes.sign, quotes.strike, quotes.bid)
     calls, puts = (quotes.bid + quotes.ask)[pairs]
-    rows = pairs[:, np.abs(calls - puts).argsort(kind="stable")[:count]].ravel()
-    return Quotes(quotes.sign[rows], quotes.strike[rows], quotes.bid[rows], quotes.ask[rows])
+    return quotes.take(pairs[:, np.abs(calls - puts).argsort(kind="stable")[:count]].ravel())
 
 
 @brief

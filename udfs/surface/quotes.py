@@ -7,7 +7,7 @@ import numpy as np
 
 from tailhouse.udfs.arrays import Columns, Floats
 from tailhouse.udfs.compiling.decorators import brief
-from tailhouse.udfs.pricing.black import payoff, time_values
+from tailhouse.udfs.pricing.black import d1, payoff, payoffs, undiscounted
 from tailhouse.udfs.pricing.expiry import Expiry
 from tailhouse.udfs.pricing.lattice import premiums_today
 
@@ -21,9 +21,6 @@ class Quotes(Columns):
     bid: Floats
     ask: Floats
 
-    def payoffs(self, price: float) -> Floats:
-        return np.maximum(self.sign * (price - self.strike), 0.0)
-
     def values(self, vols: Floats, expiry: Expiry, spot: float) -> tuple[Floats, Floats]:
         """Each option's European value at its volatility, and its early-exercise premium."""
         forward = expiry.forward(spot)
@@ -31,7 +28,7 @@ class Quotes(Columns):
         if not expiry.is_american:
             return european, np.zeros(len(vols))
         premium = premiums_today(self.sign, self.strike, vols, expiry, forward / expiry.growth)
-        return european, np.maximum(premium, self.payoffs(spot) - european)
+        return european, np.maximum(premium, payoffs(self.sign, spot, self.strike) - european)
 
     def time_value_bounds(self, premium: Floats, expiry: Expiry, forward: float) -> tuple[Floats, Floats]:
         """Bid and ask as undiscounted European time value, which a call and a put of one strike share."""
@@ -42,9 +39,8 @@ class Quotes(Columns):
 def _european(forward: float, signs: Floats, strikes: Floats, vols: Floats, years: float, discount: float) -> Floats:
     values = np.empty(len(vols))
     for i in range(len(vols)):
-        values[i] = vols[i] * math.sqrt(years)
-    for i, extra in enumerate(time_values(forward, strikes, values)):
-        values[i] = discount * (payoff(signs[i], forward, strikes[i]) + extra)
+        strike, deviation = strikes[i], vols[i] * math.sqrt(years)
+        values[i] = discount * undiscounted(signs[i], forward, strike, deviation, d1(forward, strike, deviation))
     return values
 
 
@@ -52,6 +48,7 @@ def _european(forward: float, signs: Floats, strikes: Floats, vols: Floats, year
 def _bounds(
     forward: float, signs: Floats, strikes: Floats, bids: Floats, asks: Floats, premium: Floats, discount: float
 ) -> tuple[Floats, Floats]:
+    """(quote - premium) / discount - payoff at the forward, for the bid and for the ask."""
     low, high = np.empty(len(signs)), np.empty(len(signs))
     for i in range(len(signs)):
         intrinsic = payoff(signs[i], forward, strikes[i])

@@ -7,24 +7,15 @@ from functools import partial
 import numpy as np
 
 from tailhouse.udfs.arrays import Floats, Ints, OrderRows
-from tailhouse.udfs.charges.stratified_error import stratified_error
+from tailhouse.udfs.charges.standard_error import standard_error
 from tailhouse.udfs.copula.draws import Simulation
 from tailhouse.udfs.parallel import distribute_sums, ordered_map
 from tailhouse.udfs.scenarios.prices import price_scenarios
 from tailhouse.udfs.valuation.adding import Stakes, add_up
-from tailhouse.udfs.valuation.books import (
-    Book,
-    Held,
-    Holdings,
-    OnSurface,
-    Priced,
-    World,
-    batches,
-    by_account,
-    with_models,
-)
+from tailhouse.udfs.valuation.books import Book, Held, OnSurface, Priced, World, batches, with_models
+from tailhouse.udfs.valuation.cases import Case, Tails, Total, worst_first
+from tailhouse.udfs.valuation.holdings import Holdings, by_account, by_contract
 from tailhouse.udfs.valuation.repricing import Repriced, repriced
-from tailhouse.udfs.valuation.stress import Case, Tails, Total, worst_first
 from tailhouse.udfs.valuation.without_events import WITHOUT_EVENTS, has_events, without_events
 
 _WITHDRAWALS_A_BATCH = 200
@@ -34,8 +25,8 @@ _WITHDRAWALS_A_BATCH = 200
 class AccountPnl:
     """`not_finite` names the underlyings in which some scenario has no finite value.
 
-    `tail` holds the scenarios beyond the margin's level, worst first and numbered from 1.
-    `stratified_error` is the standard error of their mean, if sampling is stratified.
+    `tail` holds the scenarios beyond the margin's level, worst first and numbered from 1, and `standard_error` is that
+    of their mean. Profits are in dollars.
     """
 
     number: int
@@ -46,12 +37,14 @@ class AccountPnl:
     not_finite: list[str]
     cases: list[Case]
     tail: Ints
+    standard_error: float
+    # The same, under the name by which unreleased runs of format 3 read it.
     stratified_error: float
 
 
 @dataclass
 class Carried:
-    """Stored totals to add to an account, less those of the account `earlier`, which is the part being redone."""
+    """For what-if: a stored account's profits. The account `earlier` holds the part being redone, as it was stored."""
 
     number: int
     earlier: int
@@ -64,19 +57,6 @@ class Carried:
 class _Stress:
     market_ranks: Ints
     tails: Tails
-
-
-def simulate_accounts(
-    accounts: int,
-    carried: list[Carried],
-    tails: Tails,
-    world: World,
-    held: list[Held],
-    priced: list[Priced],
-    on_surface: list[OnSurface],
-) -> list[AccountPnl]:
-    """All of them, as runs of format 1 ask for."""
-    return simulate_shard(np.arange(accounts), carried, tails, world, held, priced, on_surface)
 
 
 def simulate_shard(
@@ -95,7 +75,7 @@ def simulate_shard(
     market_moves = price_scenarios(market, simulation).close_2 if market else simulation.normal("perfect")
     stress = _Stress(np.argsort(np.argsort(market_moves)), tails)
 
-    # An account that meets an event has a twin that meets none.
+    # An account that meets an event gets a twin, which holds the same in a market without events.
     eventful = sorted({account for book in books if has_events(book) for account in book.holdings.account.tolist()})
     twins = np.full(accounts, -1)
     twins[eventful] = accounts + np.arange(len(eventful))
@@ -129,13 +109,12 @@ def simulate_shard(
 
 def _held_by(numbers: Ints, books: list[Book]) -> Iterator[Book]:
     wanted = set(numbers.tolist())
-    # Its last place stands for every later account.
+    # The last place is False, and stands for every account with a higher number.
     is_wanted = np.isin(np.arange(numbers.max(initial=0) + 2), numbers)
     for book in books:
-        held = book.holdings
-        if (kept := is_wanted.take(held.account, mode="clip")).any():
-            holdings = Holdings(held.contract[kept], held.account[kept], held.units[kept])
-            yield replace(book, holdings=holdings, withdrawals=[w for w in book.withdrawals if w.account in wanted])
+        if (kept := is_wanted.take(book.holdings.account, mode="clip")).any():
+            withdrawals = [withdrawal for withdrawal in book.withdrawals if withdrawal.account in wanted]
+            yield replace(book, holdings=book.holdings.take(kept), withdrawals=withdrawals)
 
 
 def _merged(total: Total | None, other: Total) -> Total:
@@ -147,23 +126,21 @@ def _merged(total: Total | None, other: Total) -> Total:
 def _account_pnl(number: int, total: Total, tails: Tails, simulation: Simulation) -> AccountPnl:
     pnl, perfect, zero = total.sums
     cases, tail = total.cases(tails), worst_first(pnl, tails.tail_count)
-    error = stratified_error(pnl, tail, simulation)
-    return AccountPnl(number, pnl, perfect, zero, total.stocks(), total.not_finite, cases, tail + 1, error)
+    error = standard_error(pnl, tail, simulation)
+    return AccountPnl(number, pnl, perfect, zero, total.stocks(), total.not_finite, cases, tail + 1, error, error)
 
 
 def _sum_batch(world: World, stress: _Stress, twins: Ints, books: list[Book]) -> dict[int, Total]:
-    """`twins` gives the number of each account's, or -1."""
+    """The totals of those books, by account. `twins` has the number of each account's twin, or -1."""
 
     def every() -> Iterator[Stakes]:
         for book in books:
             yield (stakes := _stakes(book, world, stress))
             if has_events(book):
                 stakes = _stakes(without_events(book, world.close_years[-1]), world, stress)
-            held = stakes.holdings
-            if (kept := twins[held.account] >= 0).any():
-                yield replace(
-                    stakes, holdings=Holdings(held.contract[kept], twins[held.account[kept]], held.units[kept])
-                )
+            held = replace(stakes.holdings, account=twins[stakes.holdings.account])
+            if (kept := held.account >= 0).any():
+                yield replace(stakes, holdings=held.take(kept))
 
     holders = np.concatenate([book.holdings.account for book in books])
     accounts = np.setdiff1d(np.append(holders, twins[holders]), -1)
@@ -178,11 +155,7 @@ def _stakes(book: Book, world: World, stress: _Stress) -> Stakes:
     if len(contracts) > len(np.unique(held.account)):
         accounts, rows = by_account(held, result.contracts, scenarios)
         return Stakes(book.underlying, rows, Holdings(np.arange(len(rows)), accounts, np.ones(len(rows))), orders)
-    rows, unpriced = np.empty((len(contracts), scenarios)), {number: n for n, number in enumerate(contracts.tolist())}
-    for contract, pnl in result.contracts:
-        rows[unpriced.pop(contract)] = pnl
-    # A holding that nothing priced must spoil its account, not count as riskless.
-    rows[list(unpriced.values())] = np.nan
+    rows = by_contract(contracts, result.contracts, scenarios)
     return Stakes(book.underlying, rows, Holdings(numbers, held.account, held.units), orders)
 
 
@@ -208,5 +181,5 @@ def _withdrawal_books(books: list[Book], accounts: int) -> Iterator[Book]:
             contract = np.append(held.contract[kept], [withdrawal.contract for withdrawal in batch])
             account = np.append(held.account[kept], accounts + np.arange(len(batch)))
             units = np.append(held.units[kept], [withdrawal.units for withdrawal in batch])
-            order = np.argsort(contract, kind="stable")
-            yield replace(book, holdings=Holdings(contract[order], account[order], units[order]), withdrawals=batch)
+            holdings = Holdings(contract, account, units).take(np.argsort(contract, kind="stable"))
+            yield replace(book, holdings=holdings, withdrawals=batch)

@@ -4,6 +4,7 @@ The totals of all accounts are far larger than the processor's cache. So several
 each account is finished with them before the next begins.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,8 +15,8 @@ from numpy.typing import NDArray
 from tailhouse.udfs.arrays import FloatRows, Floats, IntRows, Ints, OrderRows
 from tailhouse.udfs.compiling.decorators import kernel, on_finite
 from tailhouse.udfs.reductions import add_multiple, extremes, is_finite
-from tailhouse.udfs.valuation.books import Holdings
-from tailhouse.udfs.valuation.stress import RISKIEST, Total
+from tailhouse.udfs.valuation.cases import RISKIEST, Total
+from tailhouse.udfs.valuation.holdings import Holdings
 
 _BYTES_AT_ONCE = 12_000_000
 _BLOCKS_A_LOSS, _HALVINGS = 3, 10
@@ -23,7 +24,7 @@ _BLOCKS_A_LOSS, _HALVINGS = 3, 10
 
 @dataclass
 class Stakes:
-    """What the accounts hold in one underlying: units of the `rows`, which stand where holdings have contracts.
+    """What the accounts hold in one underlying: units of the `rows` of profits, by their number as `contract`.
 
     Only a single stock has `orders`: those in which its scenarios come under perfect and under zero correlation.
     """
@@ -62,7 +63,7 @@ def add_up(every: Iterable[Stakes], accounts: Ints, scenarios: int, tail: int) -
         parts, found = _add_group(arrays, group, accounts, len(names), tail)
         names += [stakes.underlying for stakes in group]
         for account, name, order, risk in zip(*(column.tolist() for column in (*parts[1:], found)), strict=True):
-            if risk != risk:
+            if math.isnan(risk):
                 totals[account].not_finite.append(names[name])
             elif order >= 0:
                 totals[account].risks[names[name]] = risk
@@ -150,7 +151,7 @@ def _rank(totals: _Totals, account: int, stock: int, risk: float, pnl: Floats) -
 
 @kernel
 def _worst_losses(pnl: Floats, count: int) -> float:
-    """Their sum. The scenarios are cut into blocks, and only those blocks are searched whose least is low."""
+    """The sum of the `count` worst losses. Only those blocks of scenarios are searched whose least profit is low."""
     width = max(len(pnl) // (_BLOCKS_A_LOSS * count), 1)
     least = _least_of_blocks(pnl, width)
     bar, found, size = _bar(least, count), np.empty(len(pnl) + 1), np.uint64(0)
@@ -190,7 +191,7 @@ def _bar(values: Floats, count: int) -> float:
 
 @kernel
 def _sum_of_least(values: Floats, count: int) -> float:
-    """A heap holds the least so far, with the greatest of them on top."""
+    """The sum of the `count` least values. A heap holds the least so far, with the greatest of them on top."""
     heap = np.full(count + 1, np.inf)
     heap[count] = -np.inf
     for value in values:

@@ -1,43 +1,25 @@
 """The unit of work: everything held in one underlying, repriced once and added into each account."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from typing import Protocol, TypeVar
 
 import numpy as np
 
-from tailhouse.udfs.arrays import Columns, FloatRows, Floats, Ints
-from tailhouse.udfs.compiling.decorators import kernel
+from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.copula.draws import Simulation
 from tailhouse.udfs.futures.surface_futures import SurfaceFuture
-from tailhouse.udfs.reductions import add_multiple
 from tailhouse.udfs.scenarios.prices import PriceModel
-from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks
+from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks, curve_shocks
 from tailhouse.udfs.scenarios.returns import Marginal
 from tailhouse.udfs.scenarios.volatility import VolatilityModel, VolatilitySettings
 from tailhouse.udfs.surface.clock import Clock
 from tailhouse.udfs.valuation.bonds import HeldBond
 from tailhouse.udfs.valuation.expiries import HeldExpiry
+from tailhouse.udfs.valuation.holdings import Holdings
 
-SHARES = 0
 # A batch returns six lists an account, so batches are few. They depend on the books alone, and so do the sums.
 _LEAST_BATCHES, _MOST_BATCHES, _BATCH_COST = 12, 256, 5000
-
-
-@dataclass
-class Holdings(Columns):
-    """In order of contract. Contract 0 is the underlying itself, and `units` counts units of it."""
-
-    contract: Ints
-    account: Ints
-    units: Floats
-
-    def spans(self) -> list[slice]:
-        """The rows of each contract, by its number."""
-        starts = np.searchsorted(self.contract, np.arange(self.contract.max(initial=0) + 2))
-        return [slice(*ends) for ends in pairwise(starts.tolist())]
 
 
 @dataclass
@@ -97,7 +79,7 @@ class World:
 
     @cached_property
     def curve(self) -> CurveShocks:
-        return CurveShocks(self.curve_model, self.simulation)
+        return curve_shocks(self.curve_model, self.simulation)
 
 
 class _Work(Protocol):
@@ -127,23 +109,3 @@ def batches(books: list[AnyBook]) -> list[list[AnyBook]]:
     for book, before in zip(books, np.cumsum(costs) - costs, strict=True):
         grouped.setdefault(before // size, []).append(book)
     return list(grouped.values())
-
-
-def by_account(holdings: Holdings, changes: Iterable[tuple[int, Floats]], scenarios: int) -> tuple[Ints, Floats]:
-    """The accounts that hold anything, and a row of profits for each, from each contract's profit per unit."""
-    accounts, rows = np.unique(holdings.account, return_inverse=True)
-    pnl, priced = np.zeros((len(accounts), scenarios)), np.zeros(len(rows), dtype=bool)
-    spans = holdings.spans()
-    for contract, change in changes:
-        held = spans[contract]
-        _add(pnl, rows[held], holdings.units[held], change)
-        priced[held] = True
-    # A holding that nothing priced must spoil its account, not count as riskless.
-    pnl[rows[~priced]] = np.nan
-    return accounts, pnl
-
-
-@kernel
-def _add(pnl: FloatRows, rows: Ints, units: Floats, change: Floats) -> None:
-    for n in range(len(rows)):
-        add_multiple(pnl[rows[n]], units[n], change)

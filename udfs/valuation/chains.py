@@ -8,8 +8,8 @@ from tailhouse.udfs.arrays import FloatRows, IntRows, Ints
 from tailhouse.udfs.picking import EVERY_SCENARIO
 from tailhouse.udfs.pricing import vanilla
 from tailhouse.udfs.pricing.chains import Terms, market_series, reprice_chain
-from tailhouse.udfs.pricing.expiry import RateMove
-from tailhouse.udfs.scenarios.given import GivenRates, GivenVols
+from tailhouse.udfs.pricing.expiry import RateMove, escrowed_prices
+from tailhouse.udfs.scenarios.given import GivenVols
 from tailhouse.udfs.scenarios.pivots import PIVOTS, PivotShocks, nearest_pivots
 from tailhouse.udfs.scenarios.rates import CurveShocks
 from tailhouse.udfs.scenarios.smile import ShockedSmile
@@ -18,29 +18,28 @@ from tailhouse.udfs.valuation.expiries import HeldExpiry, Path, Shocks, Trees
 
 
 class Chain:
-    def __init__(
-        self, held: HeldExpiry, path: Path, shocks: Shocks | GivenVols, curve: CurveShocks | GivenRates
-    ) -> None:
+    def __init__(self, held: HeldExpiry, path: Path, shocks: Shocks | GivenVols, curve: CurveShocks) -> None:
         self._held, self._trees, self._shocks = held, held.trees(path), shocks
         self._later = held.terms.after(path.years[-1])
         self.rates = RateMove(self._later, curve.shift(self._later.years), held.is_on_future)
         self._spots, self._below_zero = held.horizon_spots(path)
         self._goes_below_zero, self._atm_vol = self._below_zero.any(), held.smile.atm_vol
-        self._known_pivots: set[int] = set()
+        self._forward = held.terms.forward(held.spot)
+        # A pivot's row is filled in when an option first needs it.
+        self._pivot_ratios, self._known_pivots = np.empty((PIVOTS, len(self._spots))), set[int]()
 
     def values(self, options: Ints, picks: IntRows = EVERY_SCENARIO) -> FloatRows:
         """A row for each of those places among the expiry's options. Only shared trees can take `picks`."""
-        held, later, every = self._held, self._later, self._held.options
+        held, later, every, rates = self._held, self._later, self._held.options, self.rates
         terms = Terms(every.sign[options], every.strike[options], every.vol[options])
         rows = self._vols(terms, picks)
         if self._trees is Trees.SHARED:
             reprice_chain(rows, terms, later, held.spot, self._atm_vol, self._market, picks)
         elif self._trees is Trees.NARROW:
-            rates = self.rates
             vanilla.reprice_sparse(rows, terms.signs, terms.strikes, later, self._spots, rates.growth, rates.discount)
         else:
             for row, *option in zip(rows, *terms, strict=True):
-                row[:] = vanilla.prices(vanilla.Option(*option), later, held.spot, self._spots, row, self.rates)
+                row[:] = vanilla.prices(vanilla.Option(*option), later, held.spot, self._spots, row, rates)
         if self._goes_below_zero:
             rows += (terms.signs < 0)[:, None] * (self._below_zero[picks] if len(picks) else self._below_zero)
         return rows
@@ -59,18 +58,9 @@ class Chain:
         return shocks.chain_vols(terms.vols, pivots, self._pivot_ratios, picks)
 
     @cached_property
-    def _pivot_ratios(self) -> FloatRows:
-        """The rows of the known pivots are filled in."""
-        return np.empty((PIVOTS, len(self._spots)))
-
-    @cached_property
-    def _forward(self) -> float:
-        return self._held.terms.forward(self._held.spot)
-
-    @cached_property
     def _smile(self) -> ShockedSmile:
         assert isinstance(self._shocks, SurfaceShocks)
-        forwards = self._later.escrowed(self._spots) * self.rates.growth
+        forwards = escrowed_prices(self._later, self._spots) * self.rates.growth
         return ShockedSmile(self._held.smile, self._held.terms.years, self._forward, forwards, self._shocks)
 
     @cached_property

@@ -29,7 +29,7 @@ class Steps:
 
 @dataclass
 class StoredPrices:
-    """One or the other."""
+    """The prices as they are, or else as whole steps."""
 
     prices: PriceScenarios | None
     steps: Steps | None
@@ -52,7 +52,7 @@ def drawn_ratios(pivots: list[Marginal], options: int, simulation: Simulation) -
 
 
 def stored_prices(model: PriceModel, scale: float, simulation: Simulation) -> StoredPrices:
-    """In whole steps of 1 / scale, if there is a scale, every price is a step from zero and none has too many."""
+    """In whole steps of 1 / scale, which take less room, unless the scale is NaN or a price would not fit in them."""
     _, prices = drawn_prices(model, simulation)
     steps = np.array(list(vars(prices).values())) * scale
     sizes = np.abs(steps)

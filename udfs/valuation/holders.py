@@ -4,7 +4,8 @@ import numpy as np
 
 from tailhouse.udfs.arrays import Floats, Ints
 from tailhouse.udfs.parallel import ordered_map
-from tailhouse.udfs.valuation.books import Book, Held, OnSurface, Priced, World, by_account, with_models
+from tailhouse.udfs.valuation.books import Book, Held, OnSurface, Priced, World, with_models
+from tailhouse.udfs.valuation.holdings import by_account
 from tailhouse.udfs.valuation.repricing import repriced
 
 

@@ -7,15 +7,16 @@ import numpy as np
 
 from tailhouse.udfs.arrays import Floats
 from tailhouse.udfs.pricing import vanilla
+from tailhouse.udfs.pricing.black import payoffs
 from tailhouse.udfs.pricing.exotic_greeks import TodaysSmiles
-from tailhouse.udfs.pricing.exotics import Smiles, exotic_prices
+from tailhouse.udfs.pricing.exotics import Exotic, Smiles, exotic_prices
 from tailhouse.udfs.pricing.expiry import RateMove
 from tailhouse.udfs.pricing.vanilla import Option
-from tailhouse.udfs.scenarios.given import GivenRates, GivenVols
+from tailhouse.udfs.scenarios.given import GivenVols
 from tailhouse.udfs.scenarios.rates import CurveShocks
 from tailhouse.udfs.valuation.chains import Chain
 from tailhouse.udfs.valuation.exotics import shocked_smiles
-from tailhouse.udfs.valuation.expiries import HeldExotic, HeldExpiry, Path, Shocks
+from tailhouse.udfs.valuation.expiries import HeldExpiry, Path, Shocks
 from tailhouse.udfs.valuation.one_volatility import shocked_volatility
 
 # The options that are priced in one call fill at most so many cells, at one for each scenario.
@@ -23,7 +24,7 @@ _CELLS_A_CALL = 2**20
 
 
 def option_pnl(
-    held: HeldExpiry, path: Path, shocks: Shocks | GivenVols, curve: CurveShocks | GivenRates, wanted: Container[int]
+    held: HeldExpiry, path: Path, shocks: Shocks | GivenVols, curve: CurveShocks, wanted: Container[int]
 ) -> Iterator[tuple[int, Floats]]:
     """The number of each wanted contract, and its profit per unit of the underlying."""
     basis, every = held.spot / path.spot, held.options
@@ -41,12 +42,12 @@ def option_pnl(
         yield from zip(every.contract[options].tolist(), rows, strict=True)
 
     for exotic in exotics:
-        spots, rates = held.horizon_spots(path)[0], chain.rates if chain else None
-        yield exotic.contract, _exotic_values(exotic, held, path, spots, shocks, rates) - exotic.price
+        values = _exotic_values(exotic.terms, held, path, shocks, chain.rates if chain else None)
+        yield exotic.contract, values - exotic.price
 
 
 def may_be_exercised_for_dividends(held: HeldExpiry, path: Path) -> bool:
-    """Whether its calls may be, inside the horizon."""
+    """Whether a dividend goes ex inside the horizon for which the expiry's calls could be exercised."""
     return held.terms.is_american and held.is_physical and max(path.dividends.tolist()) > 0
 
 
@@ -59,15 +60,10 @@ def in_calls(signs: Floats, scenarios: int) -> Iterator[slice]:
 
 
 def _exotic_values(
-    exotic: HeldExotic,
-    held: HeldExpiry,
-    path: Path,
-    spots: Floats,
-    shocks: Shocks | GivenVols,
-    rates: RateMove | None,
+    terms: Exotic, held: HeldExpiry, path: Path, shocks: Shocks | GivenVols, rates: RateMove | None
 ) -> Floats:
     """A fixing inside the horizon takes that day's price."""
-    terms, elapsed, known = exotic.terms, path.years[-1], exotic.terms.past()
+    elapsed, known = path.years[-1], terms.past()
     for day, years in zip(terms.fixings.day, terms.fixings.years, strict=True):
         if day > 0:
             is_open = held.settles_at_open and years > held.terms.years - 1e-9
@@ -78,17 +74,18 @@ def _exotic_values(
     else:
         assert not isinstance(shocks, GivenVols), "only a run of format 1 has no surface, and it has no stress tests"
         smiles = shocked_volatility(terms.vol, held.terms.years, elapsed, shocks)
-    return exotic_prices(terms, held.terms, elapsed, known, spots, smiles, rates)
+    return exotic_prices(terms, held.terms, elapsed, known, held.horizon_spots(path)[0], smiles, rates)
 
 
 def _settled(option: Option, held: HeldExpiry, path: Path, basis: float) -> Floats:
     """Cash settlement ends the risk. Physical settlement leaves shares, which are carried to the horizon."""
-    payoff = vanilla.intrinsic(option, basis * path.at(held.expiry_day, held.settles_at_open))
+    payoff = payoffs(option.sign, basis * path.at(held.expiry_day, held.settles_at_open), option.strike)
     if not held.is_physical:
         return payoff
     shares = basis * path.share_value(held.expiry_day)
-    is_exercised = payoff > max(held.exercise_threshold - 1e-9, 0.0)
-    return np.where(is_exercised, option.sign * (shares - option.strike), 0.0)
+    # Unlike a comparison, the step keeps a NaN.
+    exercised: Floats = np.heaviside(payoff - max(held.exercise_threshold - 1e-9, 0.0), 0.0)
+    return exercised * option.sign * (shares - option.strike)
 
 
 def _exercised_for_dividends(option: Option, held: HeldExpiry, path: Path, basis: float, values: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """One book in every scenario: how its underlying moves, and each held contract's profit per unit."""
 
 import hashlib
+import math
 import pickle
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -12,10 +13,11 @@ from tailhouse.udfs.copula.draws import Simulation, factor_normal
 from tailhouse.udfs.futures.surface_futures import at_every_point, surface_future_scenarios
 from tailhouse.udfs.scenarios.pivots import PivotShocks
 from tailhouse.udfs.scenarios.volatility import SurfaceShocks, VolatilitySettings
-from tailhouse.udfs.valuation.bonds import simulated_bond_pnl
-from tailhouse.udfs.valuation.books import SHARES, Book, World
+from tailhouse.udfs.valuation.bonds import bond_pnl
+from tailhouse.udfs.valuation.books import Book, World
 from tailhouse.udfs.valuation.drawn import drawn_prices, drawn_ratios
 from tailhouse.udfs.valuation.expiries import Path, Shocks, Trees
+from tailhouse.udfs.valuation.holdings import SHARES
 from tailhouse.udfs.valuation.keeping import Shelf, shelf
 from tailhouse.udfs.valuation.options import option_pnl
 from tailhouse.udfs.valuation.tails import picked_pnl, worth_picking
@@ -64,7 +66,7 @@ def repriced(book: Book, world: World, tails: IntRows | None = None) -> Repriced
 
 
 def _in_order(book: Book) -> Iterator[int]:
-    """As they are priced, so that their sums are the same to the last bit."""
+    """The book's contracts in the order in which they are priced, so that their sums are the same to the last bit."""
     yield from (bond.contract for bond in book.bonds) if book.bonds else [SHARES]
     for held in book.expiries:
         yield from held.options.contract.tolist()
@@ -72,7 +74,7 @@ def _in_order(book: Book) -> Iterator[int]:
 
 
 def _digest(book: Book, world: World) -> bytes:
-    """Of all that decides a contract's profit, which who holds it does not."""
+    """A digest of all that decides a contract's profit. Who holds it does not."""
     terms = [value for name, value in vars(book).items() if name not in ("holdings", "withdrawals")]
     shared = (world.close_years, world.simulation, world.settings, world.curve_model, world.shared_trees)
     return hashlib.sha256(pickle.dumps((terms, shared))).digest()
@@ -87,7 +89,7 @@ def _shelved(contracts: Iterator[tuple[int, Floats]], kept: Shelf, key: bytes) -
 def _reprice(book: Book, world: World, wanted: set[int], tails: IntRows | None = None) -> Repriced:
     nothing = np.full(world.simulation.scenarios, np.nan)
     if book.bonds:
-        return Repriced(nothing, nothing, nothing, _bond_pnl(book, world, wanted))
+        return Repriced(nothing, nothing, nothing, _bonds_pnl(book, world, wanted))
     path, shocks = _scenarios(book, world.close_years, world.simulation, world.settings)
     shares, vol_moves = path.share_value(0) - path.spot, nothing
     if isinstance(shocks, PivotShocks):
@@ -142,7 +144,8 @@ def _share_and_option_pnl(
         yield from option_pnl(held, path, shocks, world.curve, wanted)
 
 
-def _bond_pnl(book: Book, world: World, wanted: set[int]) -> Iterator[tuple[int, Floats]]:
+def _bonds_pnl(book: Book, world: World, wanted: set[int]) -> Iterator[tuple[int, Floats]]:
     for bond in book.bonds:
         if bond.contract in wanted:
-            yield bond.contract, simulated_bond_pnl(bond, world.curve, world.close_years[-1], world.simulation)
+            two_days_noise = world.curve_model.noise * math.sqrt(2) * world.simulation.normal("bond", bond.symbol)
+            yield bond.contract, bond_pnl(bond, world.curve, world.close_years[-1], two_days_noise)

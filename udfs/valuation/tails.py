@@ -37,10 +37,8 @@ def picked_pnl(
         here = places[np.isin(holdings.contract[places], held.options.contract)]
         if not len(here):
             continue
-        chain, options = (
-            Chain(held, path, shocks, curve),
-            np.searchsorted(held.options.contract, holdings.contract[here]),
-        )
+        chain = Chain(held, path, shocks, curve)
+        options = np.searchsorted(held.options.contract, holdings.contract[here])
         for some in in_calls(held.options.sign[options], tails.shape[1]):
             rows = chain.values(options[some], tails[holdings.account[here[some]]])
             yield here[some], rows - held.options.price[options[some], None]

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from tailhouse.udfs.scenarios.volatility import VolatilityModel
-from tailhouse.udfs.surface.clock import Clock, Events
+from tailhouse.udfs.surface.clock import Clock
 from tailhouse.udfs.valuation.books import Book
 
-# Stands where a withdrawal has its symbol. No symbol starts with a space.
+# The twin's cases carry this in place of a withdrawn symbol. No real symbol starts with a space.
 WITHOUT_EVENTS = " events"
 
 
@@ -18,8 +18,7 @@ def has_events(book: Book) -> bool:
 
 def without_events(book: Book, horizon: float) -> Book:
     def later(clock: Clock) -> Clock:
-        is_later = clock.events.years > horizon
-        return replace(clock, events=Events(clock.events.years[is_later], clock.events.variance[is_later]))
+        return replace(clock, events=clock.events.take(clock.events.years > horizon))
 
     def calm(model: VolatilityModel) -> VolatilityModel:
         return replace(model, clock=later(model.clock))

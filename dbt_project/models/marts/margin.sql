@@ -3,7 +3,7 @@ with accounts as (select * from {{ ref('held_accounts') }}),
 
 described as (select * from {{ ref('stg_accounts') }}),
 
-statuses as (select account, status, reason, stratified_error from {{ ref('account_pnl') }}),
+statuses as (select account, status, reason, es_standard_error from {{ ref('account_pnl') }}),
 
 shortfalls as (select * from {{ ref('shortfalls') }} where withdrawn is null),
 
@@ -24,7 +24,7 @@ charged as (
         if(statuses.status = 'ok', accounts.collateral, null) as collateral,
         shortfalls.var,
         shortfalls.es,
-        coalesce(statuses.stratified_error, shortfalls.es_standard_error) as es_standard_error,
+        statuses.es_standard_error,
         charges.* exclude (account, withdrawn)
     from accounts cross join settings
     left join described on accounts.account = described.account

@@ -50,5 +50,5 @@ select
     if(status = 'ok', stocks, null) as stocks,
     if(status = 'ok', cases, null) as cases,
     if(status = 'ok', tail, null) as tail,
-    if(status = 'ok', stratified_error, null) as stratified_error
+    if(status = 'ok', standard_error, null) as es_standard_error
 from checked

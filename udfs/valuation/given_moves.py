@@ -7,16 +7,15 @@ from functools import partial
 import numpy as np
 
 from tailhouse.udfs.arrays import Columns, FloatRows, Floats, Ints
-from tailhouse.udfs.compiling.decorators import kernel
 from tailhouse.udfs.parallel import distribute
-from tailhouse.udfs.reductions import add_multiple
-from tailhouse.udfs.scenarios.given import GivenRates, GivenVols
+from tailhouse.udfs.scenarios.given import GivenVols
 from tailhouse.udfs.scenarios.prices import PriceScenarios
-from tailhouse.udfs.scenarios.rates import CurveModel
+from tailhouse.udfs.scenarios.rates import CurveModel, CurveShocks
 from tailhouse.udfs.surface.clock import Clock
 from tailhouse.udfs.valuation.bonds import HeldBond, bond_pnl
-from tailhouse.udfs.valuation.books import SHARES, Holdings, batches
+from tailhouse.udfs.valuation.books import batches
 from tailhouse.udfs.valuation.expiries import HeldExotic, HeldExpiry, Path, Trees
+from tailhouse.udfs.valuation.holdings import SHARES, Holdings, add_holdings, by_contract
 from tailhouse.udfs.valuation.options import option_pnl
 
 
@@ -89,17 +88,11 @@ def _shock_batch(
         holdings, (contracts, changes) = book.holdings, _contract_pnl(book, vol_decay, curve)
         holders, rows = np.unique(holdings.account, return_inverse=True)
         pnl = np.zeros((len(holders), changes.shape[1]))
-        _add_holdings(pnl, rows, holdings.units, np.searchsorted(contracts, holdings.contract), changes)
+        add_holdings(pnl, rows, holdings.units, np.searchsorted(contracts, holdings.contract), changes)
         totals[holders] += pnl[:, : layout.shared]
         itemised, own = changes[:, : layout.itemised].copy(), pnl[:, layout.shared :].copy()
         results.append(Shocked(book.underlying, contracts, list(itemised), holders, list(own)))
     return results, totals
-
-
-@kernel
-def _add_holdings(pnl: FloatRows, rows: Ints, units: Floats, places: Ints, changes: FloatRows) -> None:
-    for n in range(len(rows)):
-        add_multiple(pnl[rows[n]], units[n], changes[places[n]])
 
 
 def _contract_pnl(book: Moved, vol_decay: float, curve: CurveModel) -> tuple[Ints, FloatRows]:
@@ -108,15 +101,12 @@ def _contract_pnl(book: Moved, vol_decay: float, curve: CurveModel) -> tuple[Int
     The pricers take one length of time at once.
     """
     contracts, columns = np.unique(book.holdings.contract), np.array(list(vars(book.points).values()))
-    wanted, found = contracts.tolist(), np.zeros((len(contracts), columns.shape[1]))
+    wanted, found = set(contracts.tolist()), np.zeros((len(contracts), columns.shape[1]))
     for elapsed in np.unique(np.append(book.points.elapsed, 0.0)).tolist():
         (chosen,) = np.nonzero((book.points.elapsed == elapsed) & columns.any(axis=0))
         # A last point moves nothing. Profit is measured from there, so that the error of a tree cancels.
         points = Points(*np.column_stack([columns[:, chosen], np.zeros(len(columns))]))
-        priced = dict(_reprice(book, points, elapsed, vol_decay, curve, set(wanted)))
-        # A holding that nothing priced must spoil its account, not count as riskless.
-        unpriced = np.full(len(chosen) + 1, np.nan)
-        pnl = np.array([priced.get(contract, unpriced) for contract in wanted]).reshape(-1, len(unpriced))
+        pnl = by_contract(contracts, _reprice(book, points, elapsed, vol_decay, curve, wanted), len(chosen) + 1)
         found[:, chosen] = pnl[:, :-1] if elapsed else pnl[:, :-1] - pnl[:, -1:]
     return contracts, found
 
@@ -124,9 +114,9 @@ def _contract_pnl(book: Moved, vol_decay: float, curve: CurveModel) -> tuple[Int
 def _reprice(
     book: Moved, points: Points, elapsed: float, vol_decay: float, curve: CurveModel, wanted: set[int]
 ) -> Iterator[tuple[int, Floats]]:
-    rates = GivenRates(np.array([points.level, points.slope, points.curvature]), curve.decay)
+    rates = CurveShocks(curve, np.array([points.level, points.slope, points.curvature]))
     for bond in book.bonds:
-        yield bond.contract, bond_pnl(bond, curve, rates.shift, elapsed, np.zeros(len(points.price)))
+        yield bond.contract, bond_pnl(bond, rates, elapsed, np.zeros(len(points.price)))
     if not book.bonds:
         yield SHARES, (change := abs(book.spot) * points.price)
         vols = GivenVols(points.vol_scale, points.vol_points, vol_decay, elapsed, book.clock or Clock())
@@ -139,9 +129,8 @@ def _path(held: HeldExpiry, spot: float, prices: Floats, elapsed: float) -> Path
     """The price jumps at once. It is a total return, so the dividends that go ex in the time then leave it."""
     paid = float(held.terms.dividend_amounts[held.terms.dividend_years < elapsed - 1e-12].sum())
     later = np.maximum(prices - paid, 0.0) if paid else prices
-    return Path(
-        spot, PriceScenarios(prices, prices, later, later), np.array([0, paid]), np.array([0, 0, elapsed]), Trees.NARROW
-    )
+    points = PriceScenarios(prices, prices, later, later)
+    return Path(spot, points, np.array([0, paid]), np.array([0, 0, elapsed]), Trees.NARROW)
 
 
 def _after(held: HeldExpiry, elapsed: float) -> HeldExpiry:

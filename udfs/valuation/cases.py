@@ -1,4 +1,4 @@
-"""An account's scenarios as they are and under stress.
+"""An account's scenarios as they are, and in the cases of the dependence and concentration stresses.
 
 No stress reprices anything: each reorders or sets apart a single stock's scenarios, options and all. An account
 keeps six lists, however many stocks it holds.
