@@ -12,20 +12,12 @@ from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.provenance import new_run_id
 from tailhouse.report.quality import render
 from tailhouse.store.connections import connect
-from tailhouse.store.disk import write_whole
+from tailhouse.store.drafts import drafting
 
 REPORT = "report.html"
 COLUMNS = (
-    "rank",
-    "check_name",
-    "severity",
-    "subject",
-    "date",
-    "is_held",
-    "message",
-    "weight",
-    "fix_table",
-    "fix_rows",
+    *("rank", "check_name", "severity", "subject", "date", "is_held"),
+    *("message", "weight", "fix_table", "fix_rows"),
 )
 Finding = dict[str, Any]
 
@@ -47,8 +39,7 @@ def check(
             query = f"select {', '.join(COLUMNS)} from input_findings order by rank"
             findings: list[Finding] = connection.execute(query).to_arrow_table().to_pylist()
             page = render(connection, findings)
-        out.mkdir(parents=True, exist_ok=True)
-        write_whole(out / REPORT, page)
-        shutil.rmtree(docs, ignore_errors=True)
-        shutil.move(building / DATA_DOCS, docs)
+        with drafting([out / REPORT, docs]) as (new_page, new_docs):
+            new_page.write_text(page, encoding="utf-8")
+            shutil.move(building / DATA_DOCS, new_docs)
     return findings

@@ -1,6 +1,8 @@
 """Tables as the sheets of one workbook, after a sheet that lists them and says what did not fit."""
 
+import io
 import re
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -40,6 +42,8 @@ def write_workbook(
 ) -> None:
     """A table that `are_named` is always written, over several sheets if need be."""
     book = Workbook(write_only=True)
+    # openpyxl writes each sheet to a temporary file first. Beside the draft, even a kill leaves none for good.
+    usual, tempfile.tempdir = tempfile.tempdir, str(path.parent)
     # Excel keeps the name History for itself.
     contents, taken, listed = book.create_sheet("contents"), {"contents", "history"}, list[Sequence[Any]]()
     try:
@@ -54,8 +58,11 @@ def write_workbook(
                 warn(f"{table.name}: {note}")
             listed.append((table.name, ", ".join(titles), count, " ".join(notes), table.description))
         _fill(contents, list(_CONTENTS), list(_CONTENTS.values()), listed, len(listed))
-        book.save(path)
+        # On a full disk openpyxl would leave its archive open, to complain later.
+        book.save(packed := io.BytesIO())
+        path.write_bytes(packed.getbuffer())
     finally:
+        tempfile.tempdir = usual
         # After a failure, a sheet that is still open would complain as it is collected.
         for sheet in book.worksheets:
             with suppress(Exception):
@@ -124,7 +131,8 @@ def _heading(sheet: Any, name: str) -> Any:
 
 
 def _title(name: str, taken: set[str]) -> str:
-    title = stem = re.sub(r"[^\w .-]", "_", name)[:_TITLE_LENGTH]
+    # Excel would count a letter beyond U+FFFF twice.
+    title = stem = re.sub(r"[^\w .-]|[^\x00-\uffff]", "_", name)[:_TITLE_LENGTH]
     number = 1
     while title.lower() in taken:
         number += 1

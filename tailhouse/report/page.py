@@ -10,7 +10,7 @@ import jinja2
 from tailhouse.messages import UNDERSTATING, counted
 from tailhouse.report import formats
 from tailhouse.report.reading import rows
-from tailhouse.store.disk import write_whole
+from tailhouse.store.drafts import write_whole
 
 _FINDINGS_A_CHECK = 10
 # A page with more accounts than this folds all but the first few.

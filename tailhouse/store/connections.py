@@ -84,12 +84,25 @@ def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def log_of(database: Path) -> Path:
+    """Where DuckDB keeps what is committed, until a checkpoint moves it into the file."""
+    return database.with_name(f"{database.name}.wal")
+
+
+def require_writable(warehouse: Path) -> None:
+    """DuckDB takes a question mark for the end of a path, and so puts its log where no folder is."""
+    if any("?" in name for name in warehouse.resolve().parts[1:]):
+        raise InputError(f"DuckDB cannot write in {warehouse.resolve()}, as its path has a ? in it. Rename it.")
+
+
 def is_held_elsewhere(cause: str) -> bool:
     """Whether DuckDB's error means that another connection has the file open for writing."""
     return any(words in cause for words in _HELD)
 
 
 def _explain(database: Path, cause: str) -> str:
+    if not database.exists():
+        return f"{database} is not there, and may just have been pruned. `tailhouse runs` lists the stored runs."
     if is_held_elsewhere(cause):
         return f"{database} is open for writing elsewhere. Close that connection, or make it read-only."
     if "newer version of DuckDB" in cause:

@@ -7,6 +7,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from tailhouse.ingest.errors import InputError
+
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # DuckDB and dbt pass on only the system's words. The last are those of Windows.
 _FULL_IN_WORDS = (*map(os.strerror, _FULL), "not enough space on the disk")
@@ -30,29 +32,11 @@ def flush(*paths: Path) -> None:
             os.close(descriptor)
 
 
-def write_whole(path: Path, text: str) -> None:
-    """If the writing fails, the file keeps what it had."""
-    if path.exists() and not path.is_file():
-        # Such as a pipe, which cannot be replaced.
-        path.write_text(text, encoding="utf-8")
-        return
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        draft.write_text(text, encoding="utf-8")
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
-
-
 def is_full(folder: Path, error: Exception) -> bool:
     """Whether lack of room in the folder explains the error. A process that lacks room may die without saying so."""
     if getattr(error, "errno", None) in _FULL or any(words in str(error) for words in _FULL_IN_WORDS):
         return True
     with suppress(OSError):
-        return shutil.disk_usage(folder).free < _LEAST_FREE_BYTES
+        # An `InputError` names a cause of its own.
+        return not isinstance(error, InputError) and shutil.disk_usage(folder).free < _LEAST_FREE_BYTES
     return False

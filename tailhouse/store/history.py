@@ -66,22 +66,25 @@ def pin(warehouse: Path, run_id: str, is_pinned: bool = True) -> tuple[date, str
     return history_file.revise(warehouse, change)
 
 
-def catch_up(warehouse: Path) -> None:
-    """As `take_in`, but a history that lacks nothing is left alone."""
-    if stored_runs(warehouse).keys() - _kept_runs(warehouse):
+def catch_up(warehouse: Path) -> bool:
+    """As `take_in`, but a history that lacks nothing is left alone. Returns whether it lacked any run."""
+    if lacked := stored_runs(warehouse).keys() - _kept_runs(warehouse):
         take_in(warehouse)
+    return bool(lacked)
 
 
 def prune_into_history(warehouse: Path, keep: int) -> list[str]:
     """Delete all but the newest runs, but none whose results cannot be read back from the history."""
-    catch_up(warehouse)
-    return prune(warehouse, keep, only=_kept_runs(warehouse, read_back=True))
+    # Those that it has go first, since on a full disk that makes the room to take in the others.
+    deleted = prune(warehouse, keep, only=_kept_runs(warehouse, read_back=True))
+    if catch_up(warehouse):
+        deleted += prune(warehouse, keep, only=_kept_runs(warehouse, read_back=True))
+    return deleted
 
 
 @contextmanager
 def reading(warehouse: Path, *tables: str) -> Iterator[duckdb.DuckDBPyConnection]:
     """`runs`, `official_runs` and those tables, in memory. If the history is damaged, of the stored runs alone."""
-
     # Listed first, so that a run that is pruned meanwhile is in the history by the time that is opened.
     stored = stored_runs(warehouse)
     with history_file.in_memory() as connection:
@@ -134,7 +137,6 @@ def _copy_kept(connection: duckdb.DuckDBPyConnection, tables: tuple[str, ...]) -
 
 
 def _kept_runs(warehouse: Path, read_back: bool = False) -> set[str]:
-
     with history_file.in_memory() as connection, history_file.attached(connection, warehouse):
         if not history_tables.tables_of(connection, "kept"):
             return set()

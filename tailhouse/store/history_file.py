@@ -18,7 +18,7 @@ from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.provenance import RUN_ID, new_run_id
 from tailhouse.messages import warn
 from tailhouse.store import disk
-from tailhouse.store.connections import is_held_elsewhere, quoted
+from tailhouse.store.connections import is_held_elsewhere, literal, log_of, quoted, require_writable
 from tailhouse.udfs.locks import Lock, locking
 from tailhouse.udfs.parallel import thread_count
 
@@ -56,14 +56,14 @@ def attached(connection: duckdb.DuckDBPyConnection, warehouse: Path) -> Iterator
                 if not (current := _current(warehouse)):
                     break
                 try:
-                    connection.execute(f"attach {_literal(current)} as kept (read_only)")
+                    _attach(connection, current)
                     break
                 except duckdb.Error as error:
                     if is_held_elsewhere(str(error)):
                         copy = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
                         with suppress(FileNotFoundError):
                             _copy(current, copy / HISTORY)
-                            connection.execute(f"attach {_literal(copy / HISTORY)} as kept")
+                            _attach(connection, copy / HISTORY, "kept")
                             break
                     # Unless a run has put the next version in its place meanwhile.
                     if attempt == _TRIES - 1 or current == _current(warehouse):
@@ -78,11 +78,14 @@ def revise(warehouse: Path, change: Callable[[duckdb.DuckDBPyConnection], Answer
     """Publish a copy of the history that `change` has altered. On `InputError` the history is as it was."""
     import duckdb
 
+    require_writable(warehouse)
     try:
         with locking(warehouse / ".history.lock", _WAIT_SECONDS) as lock:
             if lock is Lock.BUSY:
                 raise InputError(f"Another process has held {warehouse / HISTORY} for {_WAIT_SECONDS} seconds. End it.")
-            _recover(warehouse)
+            if lock is Lock.HELD:
+                _remove(_folders(warehouse, rf"\.{RUN_ID}"))
+            _set_damaged_aside(warehouse)
             for _ in range(_TRIES):
                 with suppress(_OvertakenError):
                     return _revise_once(warehouse, change)
@@ -92,16 +95,18 @@ def revise(warehouse: Path, change: Callable[[duckdb.DuckDBPyConnection], Answer
 
 
 def _revise_once(warehouse: Path, change: Callable[[duckdb.DuckDBPyConnection], Answer]) -> Answer:
-
-    name, current = new_run_id(), _current(warehouse)
+    # Listed now, because where there are no locks a later version may exist by the time that these are removed.
+    earlier, name, current = _folders(warehouse, RUN_ID), new_run_id(), _current(warehouse)
     draft, before = warehouse / _VERSIONS / f".{name}", _stamp(current)
     try:
         draft.mkdir(parents=True)
-        if current:
-            _copy(current, draft / HISTORY)
-        _check_unchanged(warehouse, before)
+        try:
+            if current:
+                _copy(current, draft / HISTORY)
+        finally:
+            _check_unchanged(warehouse, before)
         with in_memory() as connection:
-            connection.execute(f"attach {_literal(draft / HISTORY)} as draft {'' if current else f'({_STORAGE})'}")
+            _attach(connection, draft / HISTORY, "draft" if current else f"draft ({_STORAGE})")
             connection.execute("use draft; begin")
             answer = change(connection)
             # Closing would do this too, but would not tell of a failure. Compressing is worth every thread.
@@ -110,11 +115,14 @@ def _revise_once(warehouse: Path, change: Callable[[duckdb.DuckDBPyConnection], 
         _check_unchanged(warehouse, before)
         _switch(warehouse, draft, name)
     finally:
-        shutil.rmtree(draft, ignore_errors=True)
-    for folder in _folders(warehouse, RUN_ID):
-        if folder.name != name:
-            shutil.rmtree(folder, ignore_errors=True)
+        _remove([draft])
+    _remove(earlier)
     return answer
+
+
+def _remove(folders: list[Path]) -> None:
+    for folder in folders:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _check_unchanged(warehouse: Path, before: object) -> None:
@@ -134,7 +142,7 @@ def _switch(warehouse: Path, draft: Path, name: str) -> None:
         disk.flush(version.parent)
         (version / link.name).replace(warehouse / HISTORY)
     with suppress(OSError):
-        _log(warehouse / HISTORY).unlink()
+        log_of(warehouse / HISTORY).unlink()
     disk.flush(warehouse)
 
 
@@ -148,10 +156,8 @@ def _current(warehouse: Path) -> Path | None:
     return next((version for version in _versions(warehouse)[-1:] if _is_sound(version)), None)
 
 
-def _recover(warehouse: Path) -> None:
-    """Clear dead drafts away. A damaged history whose link the user has removed is kept, under another name."""
-    for draft in _folders(warehouse, rf"\.{RUN_ID}"):
-        shutil.rmtree(draft, ignore_errors=True)
+def _set_damaged_aside(warehouse: Path) -> None:
+    """A damaged history whose link the user has removed is kept, under another name."""
     if not _current(warehouse):
         for version in _versions(warehouse):
             kept = version.parent.rename(version.parent.with_name(f"damaged-{version.parent.name}"))
@@ -178,7 +184,7 @@ def _is_sound(database: Path, query: str = "from kept.main.runs") -> bool:
 
     try:
         with in_memory() as connection:
-            connection.execute(f"attach {_literal(database)} as kept (read_only)")
+            _attach(connection, database)
             connection.execute(query).fetchall()
             read_back(connection)
     except duckdb.Error as error:
@@ -193,28 +199,24 @@ def read_back(connection: duckdb.DuckDBPyConnection) -> None:
         connection.execute(f"select bit_xor(hash(columns(*))) from kept.{'.'.join(map(quoted, names))}").fetchall()
 
 
+def _attach(connection: duckdb.DuckDBPyConnection, database: Path, how: str = "kept (read_only)") -> None:
+    connection.execute(f"attach {literal(database.absolute())} as {how}")
+
+
 def _copy(database: Path, target: Path) -> None:
     """With its log, which holds what a client has committed and not yet closed."""
     shutil.copyfile(database, target)
     with suppress(FileNotFoundError):
-        shutil.copyfile(_log(database), _log(target))
-
-
-def _log(database: Path) -> Path:
-    return database.with_name(f"{database.name}.wal")
+        shutil.copyfile(log_of(database), log_of(target))
 
 
 def _stamp(database: Path | None) -> list[tuple[int, int, int]]:
     stamps = []
-    for file in (database, _log(database)) if database else ():
+    for file in (database, log_of(database)) if database else ():
         with suppress(FileNotFoundError):
             status = file.stat()
             stamps.append((status.st_ino, status.st_size, status.st_mtime_ns))
     return stamps
-
-
-def _literal(path: Path) -> str:
-    return "'" + str(path.absolute()).replace("'", "''") + "'"
 
 
 def _explained(warehouse: Path, error: Exception) -> InputError:

@@ -64,20 +64,18 @@ def add_runs(connection: duckdb.DuckDBPyConnection, stored: Mapping[str, Path], 
             )
             for name, rows in results.items():
                 if name not in present or rows.num_rows:
-                    add_rows(connection, name, _stamped(rows, run_id, run["as_of"]), name in present)
+                    _add_rows(connection, name, _stamped(rows, run_id, run["as_of"]), name in present)
                     present.add(name)
 
 
-def add_rows(connection: duckdb.DuckDBPyConnection, name: str, rows: pa.Table, exists: bool) -> None:
+def _add_rows(connection: duckdb.DuckDBPyConnection, name: str, rows: pa.Table, exists: bool) -> None:
     """By the columns' names. The table gains any that it lacks."""
     connection.register("new_rows", rows)
     if not exists:
-        connection.execute(f"create table {name} as from new_rows")
-    is_altered = exists and _widen(connection, name)
-    if exists:
-        connection.execute(f"insert into {name} by name from new_rows")
-    if is_altered or not exists:
+        connection.execute(f"create table {name} as from new_rows limit 0")
+    if not exists or _widen(connection, name):
         create_official(connection, name)
+    connection.execute(f"insert into {name} by name from new_rows")
     connection.unregister("new_rows")
 
 
@@ -87,11 +85,11 @@ def _widen(connection: duckdb.DuckDBPyConnection, name: str) -> bool:
     if _types(connection, "from new_rows").items() <= held.items():
         return False
     needed = _types(connection, f"from {name} union all by name from new_rows")
-    for column, kind in needed.items() - held.items():
-        if column in held:
+    for column, kind in needed.items():
+        if column not in held:
+            connection.execute(f"alter table {name} add column {quoted(column)} {kind}")
+        elif kind != held[column]:
             connection.execute(f"alter table {name} alter column {quoted(column)} type {kind}")
-    for column in [column for column in needed if column not in held]:
-        connection.execute(f"alter table {name} add column {quoted(column)} {needed[column]}")
     return needed != held
 
 
@@ -110,6 +108,5 @@ def _stamped(rows: pa.Table, run_id: str, as_of: object) -> pa.Table:
     import pyarrow as pa
 
     rows = rows.drop_columns([name for name in ("run_id", "as_of") if name in rows.column_names])
-    return rows.add_column(0, "as_of", pa.repeat(as_of, len(rows))).add_column(
-        0, "run_id", pa.repeat(run_id, len(rows))
-    )
+    rows = rows.add_column(0, "as_of", pa.repeat(as_of, len(rows)))
+    return rows.add_column(0, "run_id", pa.repeat(run_id, len(rows)))

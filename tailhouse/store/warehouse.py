@@ -15,7 +15,7 @@ from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.provenance import RUN_ID
 from tailhouse.messages import warn
 from tailhouse.store import disk
-from tailhouse.store.connections import open_run
+from tailhouse.store.connections import connect, log_of, open_run, require_writable
 from tailhouse.udfs.locks import Lock, locking
 
 DATABASE, REPORT = "tailhouse.duckdb", "report.html"
@@ -29,6 +29,7 @@ def new_folder(warehouse: Path, kind: str, run_id: str) -> Iterator[Path]:
     """The folder to build in. It gets its name if the block ends without an error, and is removed if not."""
     with _building(warehouse, kind, run_id) as building:
         yield building
+        _settle(building)
         _reveal(building, run_id)
 
 
@@ -37,6 +38,7 @@ def new_run(warehouse: Path, run_id: str) -> Iterator[Path]:
     """The same for a run, which then becomes the latest."""
     with _building(warehouse, "runs", run_id) as building:
         yield building
+        _settle(building)
         # The link is made first, so that nothing after the first rename needs room on the disk.
         link = warehouse / f".{run_id}"
         try:
@@ -67,6 +69,7 @@ def find_run(warehouse: Path, run_id: str | None) -> Path:
 
 def prune(warehouse: Path, keep: int, only: Container[str] | None = None) -> list[str]:
     """Delete all but the newest runs, never the latest, and none outside `only`. Returns their identifiers."""
+    _clear_leftovers(warehouse)
     latest, deleted = _locate(warehouse, None), []
     for run_id, database in list(stored_runs(warehouse).items())[:-keep]:
         if only is not None and run_id not in only:
@@ -77,7 +80,6 @@ def prune(warehouse: Path, keep: int, only: Container[str] | None = None) -> lis
                 # Hidden first, so that a deletion that is cut short leaves no half of a run in sight.
                 shutil.rmtree((warehouse / "runs" / run_id).rename(warehouse / "runs" / f".{run_id}"))
                 deleted.append(run_id)
-    _clear_leftovers(warehouse)
     return deleted
 
 
@@ -99,13 +101,14 @@ def _locate(warehouse: Path, run_id: str | None) -> Path:
 
 @contextmanager
 def _building(warehouse: Path, kind: str, run_id: str) -> Iterator[Path]:
+    require_writable(warehouse)
     building = warehouse / kind / f".{run_id}"
     with ExitStack() as stack:
         try:
             building.parent.mkdir(parents=True, exist_ok=True)
             _clear_leftovers(warehouse)
             # Another run that is clearing leftovers may hold a new lock for a moment.
-            if stack.enter_context(_lock(warehouse, run_id, wait_seconds=1)) is Lock.BUSY:
+            if stack.enter_context(_lock(warehouse, run_id, wait_seconds=30)) is Lock.BUSY:
                 raise InputError(f"Another run in {warehouse} has the identifier {run_id}. Start this one again.")
             stack.callback(_remove_hidden, warehouse, run_id)
             building.mkdir()
@@ -114,7 +117,7 @@ def _building(warehouse: Path, kind: str, run_id: str) -> Iterator[Path]:
         try:
             yield building
         except Exception as error:
-            if isinstance(error, InputError) or not building.exists() or not disk.is_full(building, error):
+            if not building.exists() or not disk.is_full(building, error):
                 raise
             raise InputError(
                 f"There is no room left for {warehouse}, and nothing was published. Free some, as with "
@@ -122,8 +125,15 @@ def _building(warehouse: Path, kind: str, run_id: str) -> Iterator[Path]:
             ) from None
 
 
-def _reveal(building: Path, run_id: str) -> None:
+def _settle(building: Path) -> None:
+    # Short of room, DuckDB closes a file in silence and leaves the last changes in its log. A copy would lack them.
+    if log_of(building / DATABASE).exists():
+        with connect(building / DATABASE, read_only=False) as connection:
+            connection.execute("checkpoint")
     disk.flush(*building.rglob("*"), building)
+
+
+def _reveal(building: Path, run_id: str) -> None:
     building.rename(building.with_name(run_id))
     disk.flush(building.parent)
 

@@ -3,6 +3,8 @@
 import csv
 import errno
 import json
+import subprocess
+import sys
 import tarfile
 import zipfile
 from datetime import date, datetime
@@ -35,7 +37,7 @@ def warehouse(tmp_path):
             create table odd as select
                 [1.5, null] as list, {'a': '=1'} as struct, 'inf'::double as endless, 10::hugeint ** 0 as one,
                 1234567890123456789 as long, date '1800-01-01' as early, timestamp '2024-01-31 09:30' as time,
-                true as truth, null::date as nothing, repeat('🙂', 20000) as essay;
+                true as truth, null::date as nothing, interval 2 day as wait, repeat('🙂', 20000) as essay;
             create table empty (a varchar, b double);
         """)
         connection.execute(
@@ -63,7 +65,7 @@ def test_a_workbook_keeps_text_dates_and_numbers_and_says_what_did_not_fit(wareh
     assert (found["empty"], found["desk.margin"]) == ([["a", "b"]], [["=two"], [2]])
     *odd, essay = found["odd"][1]
     texts = ["[1.5,null]", '{"a":"=1"}', "inf", 1, "1234567890123456789", "1800-01-01"]
-    assert odd == [*texts, datetime(2024, 1, 31, 9, 30), True, ""]
+    assert odd == [*texts, datetime(2024, 1, 31, 9, 30), True, "", "2 days"]
     assert essay.endswith("🙂 [cut here: the whole has a length of 20,000]")
     assert 32_000 < len(essay.encode("utf-16-le")) / 2 <= 32_767
     notes = {row[0]: row[3] for row in found["contents"][1:] if row[3]}
@@ -104,12 +106,13 @@ def test_csv_marks_the_text_that_a_spreadsheet_would_alter(warehouse, tmp_path):
     assert len(list((tmp_path / "out").glob("*.csv"))) == 6
 
 
-def test_parquet_changes_nothing(warehouse, tmp_path):
+def test_parquet_changes_only_a_type_that_it_lacks(warehouse, tmp_path):
     export(warehouse, tmp_path / "out", "--format", "parquet")
     export(warehouse, tmp_path / "one.parquet", "--table", "main.margin")
     assert parquet.read_table(tmp_path / "one.parquet")["account"].to_pylist() == RISKY + PLAIN
     (odd,) = parquet.read_table(tmp_path / "out/odd.parquet").to_pylist()
     assert (odd["list"], odd["struct"], odd["long"]) == ([1.5, None], {"a": "=1"}, 1234567890123456789)
+    assert odd["wait"] == "2 days"
 
 
 @pytest.mark.parametrize(
@@ -133,6 +136,12 @@ def test_a_refusal_changes_nothing(warehouse, tmp_path, out, options, words):
     assert {file.name: file.read_text() for file in folder.iterdir()} == {"kept.xlsx": "mine", "odd.csv": "mine"}
 
 
+def test_a_file_that_appears_during_the_export_is_not_overwritten(warehouse, tmp_path, monkeypatch):
+    monkeypatch.setattr("tailhouse.store.disk.flush", lambda *_: (tmp_path / "one.csv").write_text("theirs"))
+    assert "is there already" in export(warehouse, tmp_path / "one.csv", "--table", "empty").stderr
+    assert (tmp_path / "one.csv").read_text() == "theirs"
+
+
 def test_a_failure_on_the_way_leaves_the_old_files(warehouse, tmp_path, monkeypatch):
     (folder := tmp_path / "out").mkdir()
     for name in ("margin.csv", "notes.txt"):
@@ -148,6 +157,19 @@ def test_a_failure_on_the_way_leaves_the_old_files(warehouse, tmp_path, monkeypa
     assert {file.name: file.read_text() for file in folder.iterdir()} == {"margin.csv": "mine", "notes.txt": "mine"}
     assert export(warehouse, folder, "--format", "csv", "--overwrite").returncode == 0
     assert ((folder / "margin.csv").read_bytes()[:9], (folder / "notes.txt").read_text()) == (b'"account"', "mine")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs resource limits")
+def test_a_sheet_that_does_not_fit_on_the_disk_is_not_cut_short(warehouse, tmp_path):
+    """The limit is too low for one sheet as it is written, but would hold the whole workbook once that is packed."""
+    (out := tmp_path / "book.xlsx").write_text("mine")
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))"
+    program = [sys.executable, "-B", "-c", f"{limit}; from tailhouse.cli import main; main()"]
+    arguments = ["export", "--warehouse", warehouse, "--out", out, "--table", "odd", "--overwrite"]
+    outcome = subprocess.run([*program, *arguments], capture_output=True, text=True, check=False)
+    said = f"error: Cannot write {out}: File too large. Free some room, or give another --out.\n"
+    assert (outcome.returncode, outcome.stderr) == (2, said)
+    assert (out.read_text(), sorted(tmp_path.iterdir())) == ("mine", [out, warehouse])
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))

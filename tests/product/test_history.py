@@ -9,6 +9,7 @@ import tarfile
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
+from unittest.mock import Mock
 
 import duckdb
 import pytest
@@ -17,7 +18,9 @@ from support.command import called
 from support.runs import publish
 from tailhouse import store
 from tailhouse.ingest.errors import InputError
-from tailhouse.store import history
+from tailhouse.ingest.provenance import new_run_id
+from tailhouse.store import history, history_file
+from tailhouse.store.connections import literal
 from tailhouse.store.query_extras import provide
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs signals, links or resource limits")
@@ -68,15 +71,16 @@ def test_readers_see_pruned_runs_and_those_not_yet_taken_in(tmp_path):
     assert connection.sql("select total from margin_history").fetchall() == [(1,), (3,), (2,)]
 
 
-def test_columns_are_matched_by_name_and_widened(tmp_path):
-    taken_in(tmp_path, MONDAY, more="create table haircuts as select 'A' as account, 1 as haircut, 'x' as old")
+def test_columns_are_matched_by_name_and_widened_and_text_stays_text(tmp_path):
+    text = "=1'); drop table runs; -- {{ 1 + }} $1 \x1b" * 2000
+    taken_in(tmp_path, MONDAY, more=f"create table haircuts as select 'A' account, 1 haircut, {literal(text)} as old")
     taken_in(
         tmp_path,
         TUESDAY,
         more="create view haircuts as select true as \"is new\", 0.5::double as haircut, 'B' as account",
     )
     rows = ask(tmp_path, "select * exclude (run_id) from official.haircuts order by as_of")
-    assert rows == [(MONDAY, "A", 1, "x", None), (TUESDAY, "B", 0.5, None, True)]
+    assert rows == [(MONDAY, "A", 1, text, None), (TUESDAY, "B", 0.5, None, True)]
 
 
 def test_runs_of_every_format_are_taken_in_whole_and_read_under_any_name_without_extensions(tmp_path):
@@ -170,20 +174,44 @@ def test_runs_at_once_are_all_taken_in_and_nothing_of_the_users_is_cleared(tmp_p
     assert own.exists()
 
 
-def test_on_a_full_disk_the_history_stays_and_nothing_is_pruned(tmp_path, monkeypatch, caplog):
-    def fill(source, target):
+@posix
+def test_without_locks_a_run_that_is_held_up_removes_no_later_version(tmp_path, monkeypatch):
+    def switch_and_let_another_pass(*arguments, switch=history_file._switch):
+        switch(*arguments)
+        monkeypatch.setattr(history_file, "_switch", switch)
+        history.pin(tmp_path, publish(tmp_path, MONDAY, 2))
+
+    monkeypatch.setattr("fcntl.flock", Mock(side_effect=OSError(errno.ENOLCK, "No locks available")))
+    monkeypatch.setattr(history_file, "_switch", switch_and_let_another_pass)
+    (others := tmp_path / f"history/.{new_run_id()}").mkdir(parents=True)
+    taken_in(tmp_path, MONDAY, 1)
+    assert (ask(tmp_path, "select is_pinned from runs order by run_id"), others.exists()) == ([(False,), (True,)], True)
+
+
+def test_on_a_full_disk_the_history_stays_and_pruning_what_it_has_makes_room(tmp_path, monkeypatch, caplog):
+    def copy_if_there_is_room(source, target, copy=shutil.copyfile):
+        if len(store.stored_runs(tmp_path)) < 3:
+            return copy(source, target)
         Path(target).write_bytes(b"half")
         raise OSError(errno.ENOSPC, "full")
 
-    taken_in(tmp_path, MONDAY, 1)
-    publish(tmp_path, TUESDAY, 2)
-    with monkeypatch.context() as patch:
-        patch.setattr(shutil, "copyfile", fill)
-        history.take_in_or_warn(tmp_path)
-        with pytest.raises(InputError, match="no room left"):
-            history.prune_into_history(tmp_path, 1)
+    first, second, _ = taken_in(tmp_path, MONDAY, 1), publish(tmp_path, TUESDAY, 2), publish(tmp_path, WEDNESDAY, 3)
+    monkeypatch.setattr(shutil, "copyfile", copy_if_there_is_room)
+    history.take_in_or_warn(tmp_path)
     assert "not in the history yet" in caplog.text
-    assert (totals(tmp_path), len(store.stored_runs(tmp_path)), list(tmp_path.glob("history/.*"))) == ([1], 2, [])
+    refused = called("runs", "pin", first, "--warehouse", tmp_path)
+    assert (refused.returncode, "no room left" in refused.stderr) == (2, True)
+    assert (totals(tmp_path), list(tmp_path.glob("history/.*"))) == ([1], [])
+    assert (history.prune_into_history(tmp_path, 1), totals(tmp_path)) == ([first, second], [1, 2, 3])
+
+
+def test_a_run_that_there_is_no_room_to_take_in_is_not_pruned(tmp_path, monkeypatch):
+    publish(tmp_path, MONDAY)
+    publish(tmp_path, TUESDAY)
+    monkeypatch.setattr(os, "fsync", Mock(side_effect=OSError(errno.ENOSPC, "full")))
+    with pytest.raises(InputError, match="no room left"):
+        history.prune_into_history(tmp_path, 1)
+    assert len(store.stored_runs(tmp_path)) == 2
 
 
 @pytest.mark.parametrize("how", ["cut", "other", "blocks"])

@@ -14,6 +14,7 @@ import pytest
 
 from tailhouse import store
 from tailhouse.building.daily.day_before import last_factors
+from tailhouse.building.sources import source_of
 from tailhouse.cli import screens
 from tailhouse.cli.rows import Format
 from tailhouse.ingest.errors import BuildError, InputError
@@ -163,7 +164,11 @@ def test_identifiers_sort_as_they_were_made():
 
 @pytest.mark.parametrize(
     "error",
-    [OSError(errno.ENOSPC, "full"), BuildError(f'IO Error: Could not write file "x": {os.strerror(errno.ENOSPC)}')],
+    [
+        OSError(errno.ENOSPC, "full"),
+        BuildError(f'IO Error: Could not write file "x": {os.strerror(errno.ENOSPC)}'),
+        InputError(f"The model mine failed: {os.strerror(errno.ENOSPC)}"),
+    ],
 )
 def test_a_full_disk_is_named_and_publishes_nothing(tmp_path, error):
     before = publish_text(tmp_path)
@@ -175,12 +180,40 @@ def test_a_full_disk_is_named_and_publishes_nothing(tmp_path, error):
 def test_a_report_that_does_not_fit_leaves_the_one_before(tmp_path):
     (page := tmp_path / "report.html").write_text("before")
     limited = (
-        "import pathlib, resource, sys; from tailhouse.store.disk import write_whole; "
+        "import pathlib, resource, sys; from tailhouse.store.drafts import write_whole; "
         "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); write_whole(pathlib.Path(sys.argv[1]), 'after' * 100)"
     )
     outcome = subprocess.run([sys.executable, "-c", limited, page], capture_output=True, text=True, check=False)
-    assert f"{os.strerror(errno.EFBIG)}: '{page}'" in outcome.stderr
+    assert f"Cannot write {page}: {os.strerror(errno.EFBIG)}. Free some room" in outcome.stderr
     assert (page.read_text(), list(tmp_path.iterdir())) == ("before", [page])
+
+
+def test_what_duckdb_had_no_room_to_move_from_its_log_is_in_the_published_file(tmp_path):
+    with store.new_run(tmp_path, new_run_id()) as building, duckdb.connect(building / store.DATABASE) as connection:
+        connection.execute("create table late as select 7; pragma disable_checkpoint_on_shutdown")
+    with duckdb.connect(shutil.copyfile(tmp_path / store.DATABASE, tmp_path / "copy.duckdb")) as copy:
+        assert copy.sql("from late").fetchall() == [(7,)]
+
+
+def test_a_path_that_duckdb_cannot_write_in_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"its path has a \? in it"):
+        publish(tmp_path / "why?")
+
+
+def test_a_run_that_is_pruned_while_it_is_asked_for_is_not_called_damaged(tmp_path):
+    publish(tmp_path)
+    source = source_of(None, "latest", tmp_path, {}, [Path("noon.csv")])
+    publish(tmp_path)
+    store.prune(tmp_path, 1)
+    with pytest.raises(InputError, match="may just have been pruned"):
+        source.read_into(tmp_path / "new.duckdb", new_run_id())
+
+
+def test_pruning_clears_up_after_a_first_run_that_was_killed(tmp_path):
+    (tmp_path / f"runs/.{new_run_id()}").mkdir(parents=True)
+    with pytest.raises(InputError, match="holds no run"):
+        store.prune(tmp_path, 1)
+    assert hidden(tmp_path) == []
 
 
 def test_another_failure_is_not_blamed_on_the_disk(tmp_path):
