@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
 from tailhouse import dbt_project
-from tailhouse.building.lifeline import take_lifeline
+from tailhouse.ingest.errors import BuildError
 from tailhouse.udfs.parallel import thread_count
 
 PROJECT = Path(dbt_project.__file__).resolve().parent
@@ -55,6 +55,26 @@ def text_of(line: bytes) -> str:
     return line.decode(errors="replace").rstrip()
 
 
+def wait_for(child: subprocess.Popen[bytes]) -> None:
+    """Raises `BuildError` with what the child said, if it fails."""
+    errors = [line for line in map(text_of, child.stdout or ()) if not line.startswith(STEP)]
+    if status := child.wait():
+        raise BuildError("\n".join([*errors, f"dbt ended with status {status}."]))
+
+
+def take_lifeline() -> BinaryIO:
+    """The pipe by which a child hears from its parent, and learns of its end. Standard input then reads as empty.
+
+    On Windows, loading NumPy or SciPy and starting Python both inspect standard input. They hang if a thread is
+    waiting on it (numpy issue 24290, and CPython issue 78961), so nothing may wait there.
+    """
+    pipe = os.dup(0)
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    return os.fdopen(pipe, "rb", buffering=0)
+
+
 def run_as_child(main: Callable[[Orders], bool]) -> NoReturn:
     """The orders are the parent's lines of input. The process ends when they do, so that it outlives no parent."""
     # Importing and parsing make many objects and no garbage.
@@ -67,12 +87,12 @@ def run_as_child(main: Callable[[Orders], bool]) -> NoReturn:
     os._exit(status)
 
 
-def dbt(*arguments: str, manifest: Any = None) -> Any:
-    """One command, on the database in the working folder."""
+def dbt(*arguments: str, manifest: Any = None, project: Path = PROJECT) -> Any:
+    """One command, on the database of the project's target `loaded`. Its working files go into `TARGET`."""
     from dbt.cli.main import dbtRunner
 
     options = [
-        *("--project-dir", str(PROJECT), "--profiles-dir", str(PROJECT), "--target", "loaded"),
+        *("--project-dir", str(project), "--profiles-dir", str(project), "--target", "loaded"),
         *("--target-path", str(Path(TARGET).resolve()), "--log-path", TARGET, "--no-write-json"),
         *("--log-level", "none", "--log-level-file", "none", "--no-use-colors", "--no-version-check"),
     ]

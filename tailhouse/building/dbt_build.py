@@ -4,6 +4,7 @@ import json
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from subprocess import Popen
 from typing import NamedTuple
@@ -37,22 +38,19 @@ class Order(NamedTuple):
     models: int
 
 
+@dataclass
 class Build:
     """Load the input into `database`, then call `gate`, and then `finish`."""
 
-    def __init__(
-        self,
-        folder: Path,
-        child: Popen[bytes],
-        plan: Callable[[], Plan],
-        progress: Progress,
-        scheduler: str | None,
-        data_docs: bool,
-    ) -> None:
-        self.database, self.is_done = folder / DATABASE, False
-        self._data_docs = str(folder / DATA_DOCS) if data_docs else ""
-        self._folder, self._child, self._plan = folder, child, plan
-        self._progress, self._scheduler = progress, scheduler
+    database: Path
+    _child: Popen[bytes]
+    _plan: Callable[[], Plan]
+    _progress: Progress
+    _scheduler: str | None
+    _data_docs: str
+
+    def __post_init__(self) -> None:
+        self.is_done, self._folder = False, self.database.parent
         self._steps, self._waiting, self._errors = dict[str, Step](), dict[str, Step](), list[str]()
 
     def gate(self, changed: Iterable[str] | None = None, up_to: str | None = None) -> None:
@@ -120,6 +118,10 @@ class Build:
         raise BuildError("\n".join(dict.fromkeys(self._errors)) or f"dbt ended with status {status}.")
 
 
+def silent(stage: str, done: int, total: int) -> None:
+    """The `Progress` that shows nothing."""
+
+
 @contextmanager
 def started(folder: Path, progress: Progress, scheduler: str | None = None, data_docs: bool = False) -> Iterator[Build]:
     """dbt gets ready while the block reads the input.
@@ -131,14 +133,15 @@ def started(folder: Path, progress: Progress, scheduler: str | None = None, data
     (folder / TARGET).mkdir()
     progress("reading the input", 0, 1)
     with ExitStack() as ending:
-        # Several threads of a cluster's worker may be after the same one.
+        # Asking first whether one is idle would not do, as several threads of a cluster's worker may be here at once.
         try:
             child, its_ending = _idle[-1].pop()
             ending.push(its_ending)
         except IndexError:
             child = ending.enter_context(python_child("tailhouse.building.dbt_process", PROJECT))
         with planning(folder / TARGET / "planning") as plan:
-            yield (build := Build(folder, child, plan, progress, scheduler, data_docs))
+            docs = str(folder / DATA_DOCS) if data_docs else ""
+            yield (build := Build(folder / DATABASE, child, plan, progress, scheduler, docs))
         if _idle and build.is_done:
             _idle[-1].append((child, ending.pop_all()))
 

@@ -18,7 +18,6 @@ from tailhouse.expectations import worker
 
 def main(orders: Orders) -> bool:
     worker.start()
-
     for module in ("dbt.cli.main", "tailhouse.udfs.plugin"):
         importlib.import_module(module)
     gc.freeze()

@@ -7,7 +7,7 @@ Dask starts each worker by importing the main module again. If that were the use
 import logging
 import signal
 
-from tailhouse.building.lifeline import take_lifeline
+from tailhouse.building.children import take_lifeline
 from tailhouse.udfs.parallel import thread_count
 
 

@@ -15,8 +15,8 @@ from pathlib import Path
 from subprocess import Popen
 from typing import TYPE_CHECKING
 
-from tailhouse.building.children import PROJECT, STEP, python_child, text_of
-from tailhouse.ingest.errors import BuildError
+from tailhouse.building.children import PROJECT, python_child, wait_for
+from tailhouse.messages import warn
 from tailhouse.store.graph import Graph, input_tables
 from tailhouse.udfs.cache import cache_folder, read_entry, write_entry
 
@@ -105,14 +105,7 @@ def planning(scratch: Path) -> Iterator[Callable[[], Plan]]:
 def code_digest() -> str:
     """Of all the code that decides what a build holds. It is the same wherever that code is installed."""
     digest = hashlib.sha256()
-    for folder in (
-        "ingest",
-        "udfs",
-        "dbt_project/macros",
-        "dbt_project/models",
-        "dbt_project/seeds",
-        "dbt_project/tests",
-    ):
+    for folder in ("ingest", "udfs", *(f"dbt_project/{name}" for name in ("macros", "models", "seeds", "tests"))):
         for path in sorted((PROJECT.parent / folder).rglob("[!.]*.*"), key=Path.as_posix):
             if path.suffix in (".sql", ".yml", ".yaml", ".md", ".csv", ".py"):
                 # A model's folder decides its schema and its stage.
@@ -130,12 +123,11 @@ def _cached() -> Path | None:
 
 
 def _await(planner: Popen[bytes], scratch: Path, cached: Path | None) -> Plan:
-    assert planner.stdout
-    errors = [line for line in map(text_of, planner.stdout) if not line.startswith(STEP)]
-    if planner.wait():
-        raise BuildError("\n".join(errors) or f"dbt ended with status {planner.returncode}.")
+    wait_for(planner)
     made = (scratch / PLAN).read_bytes()
     if cached:
         write_entry(cached, made)
+        if not cached.exists():
+            warn(f"{cached.parents[2]} is full or read-only, so each run compiles. Mend it, or set XDG_CACHE_HOME.")
     plan: Plan = pickle.loads(made)
     return plan

@@ -71,9 +71,8 @@ def main(_: Orders) -> bool:
         steps.append(Step(node.name, stage, tested, is_gated, "kernels" in node.tags, stand_ins.get(node.name)))
         _precompile(for_dbt.nodes[node.unique_id], node)
     _drop_unused_macros(for_dbt)
-    Path(PLAN).write_bytes(
-        pickle.dumps(Plan(json.dumps(kept, separators=(",", ":")).encode(), pickle.dumps(for_dbt), steps))
-    )
+    plan = Plan(json.dumps(kept, separators=(",", ":")).encode(), pickle.dumps(for_dbt), steps)
+    Path(PLAN).write_bytes(pickle.dumps(plan))
     return True
 
 

@@ -38,6 +38,9 @@ class InputFolder:
     input_digest: str | None = None
     models: TeamModels | None = None
 
+    def path(self) -> Path:
+        return self.folder() if callable(self.folder) else self.folder
+
     def on_day(self, day: date, input_digest: str) -> "InputFolder":
         return replace(self, settings={**self.settings, "as_of": day}, input_digest=input_digest)
 
@@ -46,7 +49,7 @@ class InputFolder:
 
         from tailhouse.ingest.tables.folder import load_folder
 
-        folder = self.folder() if callable(self.folder) else self.folder
+        folder = self.path()
         with duckdb.connect(database, config=_storage(folder)) as connection:
             load_folder(
                 connection, folder, run_id, self.settings, self.positions, self.holds_strategies, self.book_span

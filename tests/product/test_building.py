@@ -2,7 +2,10 @@
 
 import json
 import os
+import pickle
 import shutil
+import subprocess
+import sys
 
 import duckdb
 import psutil
@@ -152,3 +155,10 @@ def test_a_plan_is_read_from_the_cache_unless_that_is_damaged_or_of_other_code(r
     assert not is_made_again("whole")
     monkeypatch.setattr(plan, "code_digest", lambda: "other")
     assert is_made_again("other")
+
+
+def test_a_plan_that_the_cache_cannot_keep_is_used_with_a_warning(tmp_path, caplog):
+    (tmp_path / plan.PLAN).write_bytes(pickle.dumps(made := plan.Plan(b"{}", b"", [])))
+    with subprocess.Popen([sys.executable, "-c", ""]) as planner:
+        assert plan._await(planner, tmp_path, tmp_path / "cache/plans/key" / plan.PLAN) == made
+    assert f"{tmp_path / 'cache'} is full or read-only" in caplog.text

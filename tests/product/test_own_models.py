@@ -17,7 +17,7 @@ def written(folder, files):
 
 
 def test_each_failure_names_its_file_and_nothing_is_published(demo, tmp_path, caplog):
-    warehouse = shutil.copytree(demo[1], tmp_path / "warehouse", symlinks=True)
+    warehouse = shutil.copytree(demo[1], tmp_path / "w's {{ 1 + }} [x]", symlinks=True)
     before = sorted(warehouse.rglob("*"))
     (tmp_path / "book.csv").write_text("account,symbol,quantity\nNEW,SPY,1\n")
     files = {
@@ -26,6 +26,9 @@ def test_each_failure_names_its_file_and_nothing_is_published(demo, tmp_path, ca
         "tidy.sql": "{{ config(post_hook='update ' ~ 'tailhouse.main.margin set total = 0') }} select 1 as one",
         "twice.sql": "select unnest([account, account]) as account from {{ ref('margin') }}",
         "twice.yml": "models: [{name: twice, columns: [{name: account, data_tests: [unique]}]}]",
+        "seeds/o'd[1].csv": "desk\n{{ 1 + }}\nit's\n",
+        "{% d %}/{{1+}}.sql": """select * from {{ ref("o'd[1]") }}""",
+        "tests/text.sql": "select * from {{ ref('{{1+}}') }} where desk in ('it''s', '{' || '{ 1 + }' || '}')",
         "tests/mild.sql": "{{ config(severity='warn') }} select * from {{ source('input', 'positions') }}",
     }
     folder = written(tmp_path / "it's {{ mine }}", files)
@@ -37,6 +40,7 @@ def test_each_failure_names_its_file_and_nothing_is_published(demo, tmp_path, ca
         f"The model tidy ({folder / 'tidy.sql'}) failed",
         "read-only",
         f"The test unique_twice_account ({folder / 'twice.yml'}) found 1 row.",
+        f"The test text ({folder / 'tests/text.sql'}) found 2 rows.",
     ):
         assert words in str(raised.value)
     assert "mild" not in str(raised.value)

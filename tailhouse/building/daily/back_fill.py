@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from tailhouse.building.cluster import cluster, connected
-from tailhouse.building.dbt_build import Progress, staying_warm
+from tailhouse.building.dbt_build import Progress, silent, staying_warm
 from tailhouse.building.pipeline import publish_run
 from tailhouse.building.sources import InputFolder, Source
 from tailhouse.ingest.errors import BuildError, InputError
@@ -99,4 +99,4 @@ def _runs(
             return
     with staying_warm():
         for day, digest in digests.items():
-            yield publish_run(source.on_day(day, digest), warehouse, lambda *step: None, scheduler)
+            yield publish_run(source.on_day(day, digest), warehouse, silent, scheduler)

@@ -32,10 +32,9 @@ def day_digests(source: InputFolder, first: date, last: date) -> tuple[dict[date
     """
     if not (days := business_days(first, last)):
         raise InputError(f"There is no business day from {first} to {last}. Check the dates.")
-    folder = source.folder() if callable(source.folder) else source.folder
     with duckdb.connect() as connection:
         settings = {**source.settings, "as_of": days[-1]}
-        load_folder(connection, folder, "", settings, source.positions, True, (days[0], days[-1]))
+        load_folder(connection, source.path(), "", settings, source.positions, True, (days[0], days[-1]))
         ((start, end),) = connection.execute("select min(date), max(date) from input.prices").fetchall()
         if days[0] < start or days[-1] > end:
             raise InputError(f"prices runs from {start} to {end}. Give --from and --to within those, or add prices.")
@@ -49,11 +48,8 @@ def day_digests(source: InputFolder, first: date, last: date) -> tuple[dict[date
         looks_back = bool(connection.execute("from input.limits where measure = 'total_change'").fetchall())
         sums = [dict(connection.execute(_so_far(name), [days]).fetchall()) for name in _CUT_AT_THE_DAY]
     parts = {day: (day, always, by_day.get(day), [table.get(day) for table in sums]) for day in days}
-    return (
-        {day: hashlib.sha256(repr(part).encode()).hexdigest() for day, part in parts.items()},
-        bool(by_day),
-        looks_back,
-    )
+    digests = {day: hashlib.sha256(repr(part).encode()).hexdigest() for day, part in parts.items()}
+    return digests, bool(by_day), looks_back
 
 
 def _undated(connection: duckdb.DuckDBPyConnection) -> list[object]:

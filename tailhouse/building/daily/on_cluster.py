@@ -25,7 +25,7 @@ from tailhouse.building.cluster import Workers, whole_task
 from tailhouse.building.daily.day_before import last_factors
 from tailhouse.building.daily.day_digests import day_digests
 from tailhouse.building.daily.sent_input import packed, unpacked
-from tailhouse.building.dbt_build import TIMINGS, started, staying_warm
+from tailhouse.building.dbt_build import TIMINGS, silent, started, staying_warm
 from tailhouse.building.parcels import Parcel, files_in, files_to_replay
 from tailhouse.building.pipeline import complete_run
 from tailhouse.building.sources import InputFolder
@@ -39,6 +39,7 @@ from tailhouse.udfs.parallel import in_order
 
 # Rounds of days that are under way. A day's second task waits for earlier days, and workers go on to later ones.
 _ROUNDS = 3
+_LOGGER = logging.getLogger("tailhouse")
 
 
 @dataclass
@@ -77,7 +78,7 @@ def run_on_cluster(
     try:
         for run in in_order(sender.send, workers.result, _ROUNDS * workers.threads, digests.items()):
             for message in run.warnings:
-                logging.getLogger("tailhouse").warning("%s", message)
+                _LOGGER.warning("%s", message)
             with store.new_run(warehouse, run.run_id) as folder:
                 run.parcel.unpack(folder)
             # The history is copied whole each time that it changes, so it takes in a round of days at once.
@@ -133,7 +134,7 @@ def _set_up(source: InputFolder, digests: Mapping[date, str], home: Path) -> Ite
 
 def _build_day(desk: Callable[[], _Desk], day: date, digest: str, run_id: str) -> _Run:
     with _working(desk, run_id) as (folder, warnings):
-        with started(folder, _silent) as build:
+        with started(folder, silent) as build:
             desk().source.on_day(day, digest).read_into(build.database, run_id)
             with workings_apart(build.database, is_new=True):
                 build.gate()
@@ -151,12 +152,12 @@ def _finish_day(desk: Callable[[], _Desk], run: _Run, before: _Run | None, *figu
         with connect(database, read_only=False) as connection:
             earlier.store_earlier(connection, margins, figures[-1].factors)
         timings = (folder / TIMINGS).read_bytes()
-        with started(folder, _silent) as build:
+        with started(folder, silent) as build:
             build.gate(earlier.TABLES)
             build.finish()
         (folder / TIMINGS).write_bytes(timings)
         day_before = before.parcel.unpack(folder.with_name(before.run_id)) / store.DATABASE if before else None
-        complete_run(database, day_before, desk().source.models, _silent)
+        complete_run(database, day_before, desk().source.models, silent)
         return _Run(run.run_id, Parcel.of(files_in(folder)), run.warnings + warnings)
 
 
@@ -165,11 +166,11 @@ def _working(desk: Callable[[], _Desk], run_id: str) -> Iterator[tuple[Path, lis
     """A folder for the run, and the list that gathers this thread's warnings."""
     with whole_task(), tempfile.TemporaryDirectory(dir=desk().home) as scratch:
         (folder := Path(scratch, run_id)).mkdir()
-        logging.getLogger("tailhouse").addHandler(listener := _Listener())
+        _LOGGER.addHandler(listener := _Listener())
         try:
             yield folder, listener.heard
         finally:
-            logging.getLogger("tailhouse").removeHandler(listener)
+            _LOGGER.removeHandler(listener)
 
 
 class _Listener(logging.Handler):
@@ -180,7 +181,3 @@ class _Listener(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self._thread:
             self.heard.append(record.getMessage())
-
-
-def _silent(step: str, done: int, total: int) -> None:
-    pass

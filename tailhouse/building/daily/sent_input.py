@@ -1,6 +1,5 @@
 """A back-fill's input, as it is sent to a worker: every file that a run would read, and of any other only its name."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,20 +14,16 @@ _FOLDER, _POSITIONS = "folder", "positions"
 
 
 def packed(source: InputFolder) -> Parcel:
+    folder = source.path()
     try:
-        return _packed(source)
+        entries = [entry for entry in folder.iterdir() if is_visible(entry.name)]
+        read = [entry for entry in entries if may_be_read(entry) or entry.name in (SUITES, f"{SUITES}.json")]
+        # A name that is nearly a table's gets a warning.
+        files = {entry.name: None if entry.is_dir() else b"" for entry in entries}
+        files |= files_in(folder, (path for entry in read for path in _within(entry)))
+        own = {_place(n, label): Path(label).read_bytes() for n, label in enumerate(map(str, source.positions))}
     except OSError as error:
         raise InputError(f"Cannot send {error.filename} to the cluster: {error.strerror}. Move it away.") from None
-
-
-def _packed(source: InputFolder) -> Parcel:
-    folder = source.folder() if callable(source.folder) else source.folder
-    entries = list(_visible(folder))
-    read = [entry for entry in entries if may_be_read(entry) or entry.name in (SUITES, f"{SUITES}.json")]
-    # A name that is nearly a table's gets a warning.
-    files = {entry.name: None if entry.is_dir() else b"" for entry in entries}
-    files |= files_in(folder, (path for entry in read for path in _within(entry)))
-    own = {_place(n, label): Path(label).read_bytes() for n, label in enumerate(map(str, source.positions))}
     return Parcel.of({f"{_FOLDER}/{name}": content for name, content in files.items()} | own)
 
 
@@ -40,10 +35,6 @@ def unpacked(source: InputFolder, home: Path) -> InputFolder:
 
 def _place(number: int, label: str) -> str:
     return f"{_POSITIONS}/{number}/{Path(label).name}"
-
-
-def _visible(folder: Path) -> Iterator[Path]:
-    return (entry for entry in folder.iterdir() if is_visible(entry.name))
 
 
 def _within(entry: Path) -> list[Path]:

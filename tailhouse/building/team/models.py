@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
-from tailhouse.building.children import PROJECT, python_child, text_of
+from tailhouse.building.children import PROJECT, TARGET, python_child, wait_for
 from tailhouse.building.dbt_build import Progress
-from tailhouse.building.team.project import BUILT, FOLDER, OUTCOME, SCHEMA, SCRATCH, place_of, write
-from tailhouse.ingest.errors import BuildError, InputError
+from tailhouse.building.team.project import BUILT, FOLDER, OUTCOME, SCHEMA, place_of, write
+from tailhouse.ingest.errors import InputError
 from tailhouse.messages import counted, warn
 from tailhouse.store.connections import connect, literal, quoted
 from tailhouse.store.open_scenarios import MACROS
@@ -55,14 +55,13 @@ class TeamModels:
                     "tests, macros and seeds."
                 )
             files[name] = path.read_bytes()
-        models = cls(folder, files)
         if not any(name.suffix in (".sql", ".py", ".csv") for name in files):
             raise InputError(f"{folder} holds no model or test. `tailhouse init DIR` writes an example in DIR/models.")
         ours = _our_names()
         for name in files:
             if name.suffix in (".sql", ".py", ".csv") and name.parts[0] not in ("tests", "macros"):
                 _refuse_clash(name.stem, str(folder / name), ours)
-        return models
+        return cls(folder, files)
 
     def build(self, database: Path, progress: Progress) -> None:
         """Raises `InputError` if a model or a test fails."""
@@ -70,7 +69,9 @@ class TeamModels:
         project = database.parent / FOLDER
         with connect(database) as connection:
             write(project, self.files, connection)
-        outcome = _run_dbt(project)
+        with python_child("tailhouse.building.team.process", project) as child:
+            wait_for(child)
+        outcome = json.loads((project / TARGET / OUTCOME).read_text(encoding="utf-8"))
         faults = [self._named(outcome["error"])] if outcome["error"] else []
         for node in outcome["nodes"]:
             if node["status"] == "warn":
@@ -80,7 +81,7 @@ class TeamModels:
         if faults:
             raise InputError("\n".join([f"The models in {self.folder} failed, and nothing was published.", *faults]))
         with connect(database, read_only=False) as connection:
-            built = literal(project / SCRATCH / f"{BUILT}.duckdb")
+            built = literal(project / TARGET / f"{BUILT}.duckdb")
             connection.execute(f"attach {built} as {BUILT}; create schema tailhouse.{SCHEMA}")
             ours = _our_names()
             for node in outcome["nodes"]:
@@ -95,7 +96,7 @@ class TeamModels:
                     for name, code in self.files.items()
                 ],
             )
-        shutil.rmtree(project / SCRATCH)
+        shutil.rmtree(project / TARGET)
 
     def _store(self, connection: duckdb.DuckDBPyConnection, node: dict[str, Any]) -> None:
         """As a table, even if it was built as a view: that would name a database which is not kept."""
@@ -104,8 +105,6 @@ class TeamModels:
         table = f"tailhouse.{SCHEMA}.{quoted(node['alias'])}"
         try:
             connection.execute(f"create table {table} as from {node['relation']}")
-        except duckdb.IOException:
-            raise
         except duckdb.Error as error:
             fault = self._fault(node | {"status": "error", "message": str(error)})
             raise InputError(f"{fault}\nNothing was published.") from None
@@ -135,16 +134,6 @@ def forget_models(connection: duckdb.DuckDBPyConnection) -> None:
     """Take them out of a copy of a stored run."""
     connection.execute(f"drop schema if exists {SCHEMA} cascade")
     connection.execute("delete from input.files where input_table = ?", [MODELS])
-
-
-def _run_dbt(project: Path) -> dict[str, Any]:
-    with python_child("tailhouse.building.team.process", project) as child:
-        assert child.stdout
-        said = list(map(text_of, child.stdout))
-        if status := child.wait():
-            raise BuildError("\n".join([*said, f"dbt ended with status {status} while it built your models."]))
-    outcome: dict[str, Any] = json.loads((project / SCRATCH / OUTCOME).read_text(encoding="utf-8"))
-    return outcome
 
 
 def _our_names() -> set[str]:

@@ -1,33 +1,27 @@
 """The process in which dbt builds a team's models. It works in their project, and leaves the outcome there as JSON."""
 
 import gc
+import importlib
 import json
 from pathlib import Path
 from typing import Any
 
-from tailhouse.building.children import Orders, run_as_child
-from tailhouse.building.team.project import OUTCOME, SCHEMA, SCRATCH
+from tailhouse.building.children import TARGET, Orders, dbt, run_as_child
+from tailhouse.building.team.project import OUTCOME, SCHEMA
 
 # dbt would only warn, and leave out a test that names a model which is not there.
 _ERRORS = {"error": ["NodeNotFoundOrDisabled", "NoNodeForYamlKey"]}
 
 
 def main(_: Orders) -> bool:
-    from dbt.cli.main import dbtRunner
-
+    importlib.import_module("dbt.cli.main")
     gc.freeze()
     gc.enable()
-    built = dbtRunner().invoke(
-        [
-            *("build", "--select", f"package:{SCHEMA}", "--warn-error-options", json.dumps(_ERRORS)),
-            *("--project-dir", ".", "--profiles-dir", ".", "--target", "building", "--no-partial-parse"),
-            *("--target-path", SCRATCH, "--log-path", SCRATCH, "--no-write-json"),
-            *("--log-level", "none", "--log-level-file", "none", "--no-use-colors", "--no-version-check"),
-        ]
-    )
+    options = ("--select", f"package:{SCHEMA}", "--warn-error-options", json.dumps(_ERRORS), "--no-partial-parse")
+    built = dbt("build", *options, project=Path())
     error = built.exception and (str(built.exception) or repr(built.exception))
     nodes = [] if error else list(map(_described, built.result))
-    Path(SCRATCH, OUTCOME).write_text(json.dumps({"error": error, "nodes": nodes}), encoding="utf-8")
+    Path(TARGET, OUTCOME).write_text(json.dumps({"error": error, "nodes": nodes}), encoding="utf-8")
     return True
 
 

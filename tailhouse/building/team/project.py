@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
+from tailhouse.building.children import TARGET
 from tailhouse.store.graph import input_tables
 from tailhouse.store.warehouse import DATABASE
 
@@ -18,13 +19,13 @@ if TYPE_CHECKING:
     import duckdb
 
 FOLDER, SCHEMA = "dbt", "team"
-# What a build leaves in the project: the database in which the models are built, and what became of each.
-SCRATCH, BUILT, OUTCOME = "scratch", "team_built", "outcome.json"
+# What a build leaves among dbt's working files: the database in which the models are built, and what became of each.
+BUILT, OUTCOME = "team_built", "outcome.json"
 
 _RUN = {"path": f"../{DATABASE}", "alias": "tailhouse", "read_only": True}
 _TARGETS: dict[str, dict[str, Any]] = {
-    "building": {
-        "path": f"{SCRATCH}/{BUILT}.duckdb",
+    "loaded": {
+        "path": f"{TARGET}/{BUILT}.duckdb",
         "attach": [_RUN],
         # For the macros that a run stores, such as shortfall.
         "settings": {"search_path": f"{BUILT}.main,tailhouse.main"},
@@ -81,4 +82,4 @@ def write(project: Path, files: Mapping[PurePosixPath, bytes], run: duckdb.DuckD
     for name, content in (contents | {str(place_of(name)): code for name, code in files.items()}).items():
         (project / name).parent.mkdir(parents=True, exist_ok=True)
         (project / name).write_bytes(content)
-    (project / SCRATCH).mkdir()
+    (project / TARGET).mkdir()
