@@ -5,6 +5,7 @@ import os
 import shutil
 import socket
 import time
+from contextlib import nullcontext
 from importlib import metadata
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from support.reading import write
 from tailhouse import store
 from tailhouse.backtest.engine import Span, add_backtest
 from tailhouse.building.cluster import cluster, connected
-from tailhouse.building.daily import on_cluster
+from tailhouse.building.daily import back_fill, on_cluster
 from tailhouse.ingest.errors import BuildError
 from tailhouse.store.history_tables import KEPT
 from tailhouse.udfs.compiling.ahead import compile_kernels
@@ -61,8 +62,8 @@ def test_a_worker_that_is_killed_in_each_stage_of_a_run_changes_nothing(market, 
     settings = {"scenarios": 1000, "sampling": "stratified"}
     alone, spread = market.run(**settings), market.run(**settings, afresh=True)
     assert [row["status"] for row in alone.rows("margin")] == ["ok", "ok"]
-    with connected(killing("on_rows", "sum_batch", "add_all", "attribute_batch")):
-        for model in ("margin", "es_contributions"):
+    with connected(killing("on_rows", "sum_batch", "add_all", "attribute_batch", "shock_batch")):
+        for model in ("margin", "es_contributions", "stress_results"):
             assert sorted(map(repr, spread.rows(model))) == sorted(map(repr, alone.rows(model)))
 
 
@@ -132,6 +133,8 @@ def test_a_back_fill_on_workers_that_cannot_see_its_files_equals_one_machines(tm
     first = package.run("book", as_of=days[0], warehouse="alone", scheduler=apart.scheduler_address, **given).id
     assert apart.scheduler.n_tasks > before
     shutil.copytree("alone", "spread", symlinks=True)
+    # Or it would start a dbt of its own, beside the one that these tests share.
+    monkeypatch.setattr(back_fill, "staying_warm", nullcontext)
     package.back_fill("book", days[1], days[2], warehouse="alone", **given)
 
     def without_input(*arguments, in_order=on_cluster.in_order):
@@ -144,8 +147,9 @@ def test_a_back_fill_on_workers_that_cannot_see_its_files_equals_one_machines(tm
         return map(result, sent)
 
     monkeypatch.setattr(on_cluster, "in_order", without_input)
+    address = killing("build_day", "finish_day")
     with pytest.raises(package.InputError) as spread:
-        package.back_fill("book", days[1], days[3], warehouse="spread", scheduler=killing("build_day"), **given)
+        package.back_fill("book", days[1], days[3], warehouse="spread", scheduler=address, **given)
     assert str(spread.value).startswith(f"On {days[3]}: expectations/positions.json")
     assert "books.csv, row 5" in str(spread.value)
     assert "The 2 days before it are published" in str(spread.value)

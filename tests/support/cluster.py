@@ -1,14 +1,19 @@
 """A Dask cluster on loopback, whose workers are processes that share no folder with the test or with each other."""
 
 import logging
+import multiprocessing.forkserver
 import os
 import shutil
 import signal
 from contextlib import contextmanager
 
+import dask
 from distributed import LocalCluster, WorkerPlugin
 
 from tailhouse.udfs.compiling.folder import kernel_folder
+
+# They read nothing of a worker's own environment as they are imported.
+_IMPORTED_ONCE = ["distributed", "numba", "pandas", "pyarrow.compute", "scipy.optimize", "scipy.special"]
 
 
 def local_cluster(workers, **options):
@@ -27,8 +32,14 @@ def local_cluster(workers, **options):
 
 @contextmanager
 def workers_apart(folder, count):
-    """Each works in `folder/N`, and starts with a copy of the compiled kernels and the plan."""
-    with local_cluster(0, memory_limit=0) as local:
+    """Each works in `folder/N`, and starts with a copy of the compiled kernels and the plan.
+
+    They are forked from a process that has made the slow imports, so that one which is killed is soon back.
+    """
+    multiprocessing.set_forkserver_preload(_IMPORTED_ONCE)
+    multiprocessing.forkserver.ensure_running()
+    forked = dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"})
+    with forked, local_cluster(0, memory_limit=0) as local:
         usual = local.new_spec
         for number in range(count):
             (home := folder / str(number) / "tmp").mkdir(parents=True)
