@@ -64,8 +64,8 @@ own as (
         on definitions.number = prices.number and subjects.series = prices.factor and not prices.is_volatility
     left join past as contracts
         on
-            definitions.number = contracts.number and subjects.symbol = contracts.factor
-            and subjects.kind = 'future' and not contracts.is_volatility
+            definitions.number = contracts.number and not contracts.is_volatility
+            and if(subjects.kind = 'future', subjects.symbol, null) = contracts.factor
     left join past as vols on definitions.number = vols.number and subjects.symbol = vols.factor and vols.is_volatility
 ),
 
