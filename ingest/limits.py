@@ -40,6 +40,20 @@ CELL_LENGTH = Limit(32_767, "characters in a cell", "Shorten the cell, or remove
 ACCOUNT_SCENARIOS = Limit(500_000_000, "accounts times scenarios", "Lower scenarios, or split the accounts among runs.")
 SCENARIOS = 1_000_000
 
+_FEWER_STRESSES = "Split the scenarios among runs."
+STRESS_ROWS = Limit(1_000_000, "rows of stress scenarios", _FEWER_STRESSES)
+STRESS_SCENARIOS = Limit(10_000, "stress scenarios", _FEWER_STRESSES)
+SCENARIO_NAME = Limit(200, "characters in a scenario's name", "Shorten it.")
+STRESS_RESULTS = Limit(5_000_000, "stress scenarios times accounts and underlyings", _FEWER_STRESSES)
+STRESS_PRICES = Limit(100_000_000, "stress scenarios times symbols held", _FEWER_STRESSES)
+LIMIT_ROWS = Limit(100_000, "rows of limits", "Keep only the tightest limit on each measure of an account or member.")
+LIMIT_FIGURES = Limit(10_000_000, "figures that limits read", "Remove some limits on members or on worst_stress_loss.")
+EVENT_ROWS = Limit(1_000_000, "rows of events", "Remove the events of symbols that nobody holds.")
+SYMBOL_EVENTS = Limit(10_000, "events of one symbol", "Keep only those that move its price.")
+STRATEGY_ROWS = Limit(10_000, "rows of strategies", "Split them among backtests.")
+# These hold for all the files of a table together.
+ROWS = {"stress_scenarios": STRESS_ROWS, "limits": LIMIT_ROWS, "events": EVENT_ROWS, "strategies": STRATEGY_ROWS}
+
 
 def check_shape(rows: int, columns: int, label: str) -> None:
     COLUMNS.check(columns, label)

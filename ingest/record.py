@@ -1,5 +1,6 @@
 """The record of a reading: the files read, the rows set aside, and what was assumed."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
@@ -44,6 +45,10 @@ class FileRead(NamedTuple):
     sha256: str
     size_bytes: int
     reconciliation: str | None = None
+
+    @classmethod
+    def of(cls, table: str, label: str, layout: str, rows: int, content: bytes) -> "FileRead":
+        return cls(table, label, layout, rows, hashlib.sha256(content).hexdigest(), len(content))
 
 
 @dataclass

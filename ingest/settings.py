@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -263,13 +264,22 @@ class Settings(BaseModel):
 
 
 def read_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
-    path, stored = folder / FILE_NAME, {}
-    if path.is_file():
-        limits.SETTINGS_BYTES.check(path.stat().st_size, FILE_NAME)
-        try:
-            stored = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        except (ValueError, RecursionError, OSError) as error:
-            raise InputError(f"{FILE_NAME}: {error}. Write each setting as `key = value`, in UTF-8.") from None
+    return settings_from(settings_file(folder)[1], overrides)
+
+
+def settings_file(folder: Path) -> tuple[bytes | None, dict[str, Any]]:
+    """Its bytes, if the folder has one, and the values that they give."""
+    if not (path := folder / FILE_NAME).is_file():
+        return None, {}
+    limits.SETTINGS_BYTES.check(path.stat().st_size, FILE_NAME)
+    try:
+        content = path.read_bytes()
+        return content, tomllib.loads(re.sub("\r\n?", "\n", content.decode("utf-8-sig")))
+    except (ValueError, RecursionError, OSError) as error:
+        raise InputError(f"{FILE_NAME}: {error}. Write each setting as `key = value`, in UTF-8.") from None
+
+
+def settings_from(stored: Mapping[str, Any], overrides: Mapping[str, Any]) -> Settings:
     try:
         return Settings(**{**stored, **overrides})
     except ValidationError as error:

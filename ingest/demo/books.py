@@ -1,4 +1,4 @@
-"""The demo's made-up accounts. Each shows one thing about the method."""
+"""The demo's made-up accounts, limits and stress scenarios. Each shows one thing about the method."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -6,16 +6,10 @@ from datetime import date
 import numpy as np
 
 from tailhouse.ingest.demo import treasuries
-from tailhouse.ingest.demo.chains import osi
 from tailhouse.ingest.demo.history import Listing
+from tailhouse.ingest.values.symbols import osi
 
-MONDAY, JULY, SEPTEMBER, DECEMBER = (
-    date(2025, 6, 30),
-    date(2025, 7, 18),
-    date(2025, 9, 19),
-    date(2025, 12, 19),
-)
-
+MONDAY, JULY, SEPTEMBER, DECEMBER = date(2025, 6, 30), date(2025, 7, 18), date(2025, 9, 19), date(2025, 12, 19)
 VIX_AUGUST = date(2025, 8, 20)
 
 # Account, symbol, quantity and role.
@@ -70,6 +64,14 @@ LIMITS = (
     ("MARKET_MAKER", None, "excess", 100_000, None),
     (None, "ASH", "total", None, 2_000_000),
     (None, "BEECH", "worst_stress_loss", None, 10_000_000),
+)
+SECTORS = {"ALDER": "banks", "BIRCH": "banks", "CEDAR": "energy"}
+STRESSES: tuple[dict[str, object], ...] = (
+    {"scenario": "Bank run", "target": "banks", "price_pct": -30, "vol_pct": 80},
+    {"scenario": "Bank run", "target": "SPX", "price_pct": -8},
+    # The simulated market's worst week.
+    {"scenario": "February 2025 again", "from": date(2025, 2, 21), "to": date(2025, 2, 28)},
+    {"scenario": "Rates jump", "rate_bp": 150},
 )
 
 

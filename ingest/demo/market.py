@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from tailhouse.ingest.contract import TABLES
-from tailhouse.ingest.demo import books, chains, derivatives, history, stresses, treasuries
+from tailhouse.ingest.demo import books, derivatives, history, treasuries
+from tailhouse.ingest.demo.derivatives import Chain, implied_vols
 from tailhouse.ingest.demo.history import Listing
 from tailhouse.ingest.settings import FILE_NAME
 from tailhouse.ingest.tables.discovery import SIMULATED_MARKER
@@ -37,8 +38,11 @@ _NEW = Listing("SPROUT", 24, 1.4, 0.7, 3e7, days=60)
 _REPORTING, _REPORT_MOVE = "YUCCA", 0.05
 _SPY = Listing("SPY", 598, 1.0, 0.003, 3e10, dividend_yield=0.013)
 _INDICES = (Listing("SPX", 6000, 1.0, 0.002, 0), Listing("RUT", 2150, 1.15, 0.09, 0))
+_CURVE = (("deposit", "ON", 4.14), ("deposit", "3M", 4.16), ("swap", "1Y", 4.23), ("swap", "5Y", 4.23))
 
 Rows = list[tuple[Any, ...]]
+# The header and the rows of each.
+Tables = dict[str, tuple[str, Iterable[Sequence[Any]]]]
 
 
 def write_market(folder: Path, for_backtests: bool = False) -> Path:
@@ -56,60 +60,43 @@ def write_market(folder: Path, for_backtests: bool = False) -> Path:
     returns = {listing: _add_history(random, listing, days, market, prices, actions) for listing in listings}
     _add_faults(days, prices, actions)
     quotes = [
-        (AS_OF, *quote) for chain in _chains(vix[-1] / 100, actions) for quote in chains.quotes(chain, AS_OF, RATE)
+        (AS_OF, *quote) for chain in _chains(vix[-1] / 100, actions) for quote in derivatives.quotes(chain, AS_OF, RATE)
     ]
     positions = books.positions(random, stocks, [quote[1] for quote in quotes if quote[2] > 0])
     positions = books.with_a_past(positions) if for_backtests else positions
     settlements = derivatives.futures(random, days, market, vix, 6000)
     future = next(row[3] for row in settlements if row[:3] == (AS_OF, "VX", books.VIX_AUGUST))
-    vix_chain = chains.Chain("VIX", future, 0.85, 1, (books.VIX_AUGUST,), False, dividend_yield=RATE, skew=0.5)
-    quotes += [(AS_OF, *quote) for quote in chains.quotes(vix_chain, AS_OF, RATE)]
-    pivots = [
-        row
-        for stock in _OPTIONABLE[:2]
-        for row in derivatives.implied_vols(
-            random, stock.symbol, days[-600:], returns[stock][-600:], 1.3 * stock.own_vol
-        )
-    ]
+    vix_chain = Chain("VIX", future, 0.85, 1, (books.VIX_AUGUST,), False, dividend_yield=RATE, skew=0.5)
+    quotes += [(AS_OF, *quote) for quote in derivatives.quotes(vix_chain, AS_OF, RATE)]
+    pivots: Rows = []
+    for stock in _OPTIONABLE[:2]:
+        pivots += implied_vols(random, stock.symbol, days[-600:], returns[stock][-600:], 1.3 * stock.own_vol)
     # One crossed quote.
     quotes[20] = (*quotes[20][:2], quotes[20][3], quotes[20][2], 0)
     yields = list(treasuries.par_yields(random, days, market))
-    pivots += derivatives.implied_vols(random, "SPX", days[-600:], 3 * market[-600:], 0.0088 * vix[-1])
+    pivots += implied_vols(random, "SPX", days[-600:], 3 * market[-600:], 0.0088 * vix[-1])
     prices += [(AS_OF, symbol, price, None) for symbol, price in treasuries.CLEAN_PRICES.items()]
     euro = history.closes(history.clustered_returns(random, len(days), 0.08)[0], 1.17, 0 * market)
     prices += [(day, "EURUSD", round(rate, 4), None) for day, rate in zip(days, euro, strict=True)]
     sessions = dict(zip(days, history.session_returns(random, returns[_SPY]), strict=True))
     prices = [(*row, round(row[2] / math.exp(sessions[row[0]]), 2) if row[1] == "SPY" else None) for row in prices]
 
-    _write(folder / "prices.csv", "date,symbol,close,volume,open", sorted(prices, key=lambda row: (row[1], row[0])))
-    _write(folder / "treasury_yields.csv", "date,tenor,yield_pct", yields)
-    _write(folder / "treasuries.csv", "symbol,coupon_pct,issued,maturity", treasuries.TERMS)
-    sectors = [(symbol, None, sector) for symbol, sector in stresses.SECTORS.items()]
-    _write(folder / "securities.csv", "symbol,haircut_pct,sector", [*sectors, ("GORSE", 30, None)])
-    _write(
-        folder / "products.csv", "root,kind,underlying,multiplier,deliverable_shares,deliverable_cash", books.PRODUCTS
-    )
-    _write(folder / "corporate_actions.csv", "ex_date,symbol,kind,amount", sorted(actions))
     reports = [(day, _REPORTING, "earnings", "before_open") for day in (books.MONDAY, *days[-_QUARTER::-_QUARTER])]
-    _write(folder / "events.csv", "date,symbol,kind,timing", sorted(reports))
-    _write(folder / "option_quotes.csv", "date,symbol,bid,ask,volume", quotes)
-    _write(folder / "futures_prices.csv", "date,product,expiry,settle", settlements)
-    _write(folder / "implied_vols.csv", "date,symbol,tenor,delta,vol", pivots)
-    for table, rows in {"contracts": books.CONTRACTS, "stress_scenarios": stresses.SCENARIOS}.items():
-        names = [column.name for column in TABLES[table].columns]
-        _write(folder / f"{table}.csv", ",".join(names), [list(map(row.get, names)) for row in rows])
-    _write(folder / "positions.csv", "account,symbol,quantity,role", positions)
-    holders = {row[0] for row in positions}
-    _write(folder / "accounts.csv", "account,member,tier", [row for row in books.ACCOUNTS if row[0] in holders])
-    _write(
-        folder / "price_edits.csv",
-        "date,symbol,action,close,reason",
-        [(days[-40], "MAPLE", "drop", None, "in cents")],
-    )
-    _write(folder / "add_ons.csv", "account,name,amount,percent", [("ONE_STOCK", "watch level", None, 10)])
-    _write(folder / "limits.csv", "account,member,measure,minimum,maximum", books.LIMITS)
-    curve = (("deposit", "ON", 4.14), ("deposit", "3M", 4.16), ("swap", "1Y", 4.23), ("swap", "5Y", 4.23))
-    _write(folder / "rates.csv", "date,kind,tenor,rate_pct", [(AS_OF, *point) for point in curve])
+
+    market_data: Tables = {
+        "prices": ("date,symbol,close,volume,open", sorted(prices, key=lambda row: (row[1], row[0]))),
+        "price_edits": ("date,symbol,action,close,reason", [(days[-40], "MAPLE", "drop", None, "in cents")]),
+        "corporate_actions": ("ex_date,symbol,kind,amount", sorted(actions)),
+        "events": ("date,symbol,kind,timing", sorted(reports)),
+        "option_quotes": ("date,symbol,bid,ask,volume", quotes),
+        "futures_prices": ("date,product,expiry,settle", settlements),
+        "implied_vols": ("date,symbol,tenor,delta,vol", pivots),
+        "treasury_yields": ("date,tenor,yield_pct", yields),
+        "rates": ("date,kind,tenor,rate_pct", [(AS_OF, *point) for point in _CURVE]),
+    }
+    for table, (header, rows) in (market_data | _tables_of_the_book(positions)).items():
+        with (folder / f"{table}.csv").open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
     (folder / FILE_NAME).write_text(f"as_of = {AS_OF}\n")
     (folder / SIMULATED_MARKER).write_text(
         "This market is simulated. No price, company or account in it is real.\n"
@@ -118,18 +105,31 @@ def write_market(folder: Path, for_backtests: bool = False) -> Path:
     return folder
 
 
+def _tables_of_the_book(positions: list[books.Position]) -> Tables:
+    holders = {row[0] for row in positions}
+    sectors = [(symbol, None, sector) for symbol, sector in books.SECTORS.items()]
+    tables: Tables = {
+        "positions": ("account,symbol,quantity,role", positions),
+        "accounts": ("account,member,tier", [row for row in books.ACCOUNTS if row[0] in holders]),
+        "add_ons": ("account,name,amount,percent", [("ONE_STOCK", "watch level", None, 10)]),
+        "limits": ("account,member,measure,minimum,maximum", books.LIMITS),
+        "securities": ("symbol,haircut_pct,sector", [*sectors, ("GORSE", 30, None)]),
+        "products": ("root,kind,underlying,multiplier,deliverable_shares,deliverable_cash", books.PRODUCTS),
+        "treasuries": ("symbol,coupon_pct,issued,maturity", treasuries.TERMS),
+    }
+    for table, rows in {"contracts": books.CONTRACTS, "stress_scenarios": books.STRESSES}.items():
+        names = [column.name for column in TABLES[table].columns]
+        tables[table] = (",".join(names), [list(map(row.get, names)) for row in rows])
+    return tables
+
+
 def _random_stock(random: np.random.Generator, name: str) -> Listing:
     price, beta, own_vol, log_volume = random.uniform([20, 0.6, 0.14, 7], [300, 1.4, 0.3, 9.3])
     return Listing(name, round(price, 2), beta, own_vol, 10**log_volume, float(random.choice([0, 0.015, 0.03])))
 
 
 def _add_history(
-    random: np.random.Generator,
-    listing: Listing,
-    days: list[date],
-    market: Floats,
-    prices: Rows,
-    actions: Rows,
+    random: np.random.Generator, listing: Listing, days: list[date], market: Floats, prices: Rows, actions: Rows
 ) -> Floats:
     """Returns the total returns behind the rows that it adds."""
     returns = listing.beta * market + history.clustered_returns(random, len(days), listing.own_vol)[0]
@@ -165,20 +165,15 @@ def _add_faults(days: list[date], prices: Rows, actions: Rows) -> None:
     prices.append((days[-200], "OLIVE", 1.0, None))
 
 
-def _chains(vix: float, actions: Rows) -> list[chains.Chain]:
+def _chains(vix: float, actions: Rows) -> list[Chain]:
     months, index_vol = (books.JULY, books.SEPTEMBER, books.DECEMBER), 0.88 * vix
-    listed = [chains.Chain("SPX", 6000, index_vol, 50, months, False, dividend_yield=0.013, skew=-0.75)]
+    listed = [Chain("SPX", 6000, index_vol, 50, months, False, dividend_yield=0.013, skew=-0.75)]
     for listing in (*_OPTIONABLE, _SPY):
         paid = [(day, amount) for day, symbol, kind, amount in actions if symbol == listing.symbol and day > AS_OF]
         paid += [(day + timedelta(weeks=13), amount) for day, amount in paid]
         vol = math.hypot(listing.beta * index_vol, listing.own_vol)
         step, skew = (10, -0.75) if listing is _SPY else (2.5 if listing.price < 150 else 5, -0.35)
         listed.append(
-            chains.Chain(listing.symbol, listing.price, vol, step, (books.MONDAY, *months[:2]), True, paid, skew=skew)
+            Chain(listing.symbol, listing.price, vol, step, (books.MONDAY, *months[:2]), True, paid, skew=skew)
         )
     return listed
-
-
-def _write(path: Path, header: str, rows: Iterable[Sequence[Any]]) -> None:
-    with path.open("w", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])

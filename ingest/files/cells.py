@@ -15,6 +15,9 @@ from tailhouse.ingest.errors import InputError
 Row = list[str]
 # Columns under an input table's names, with `source_row`.
 Frame = dict[str, pa.Array]
+HEAD_ROWS = 100
+# Unicode's spaces, and its marks of no width.
+_UNSEEN = " \t\r\n\v\f\x85\xa0\u202f\u205f\u2060\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x2010)))
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,16 @@ class Cells:
         columns = [["" if cell is None else str(cell) for cell in column.to_pylist()] for column in self.columns]
         return [list(row) for row in zip(*columns, strict=True)]
 
+    def head(self) -> list[Row]:
+        """The rows among which a header is looked for."""
+        return self.take(slice(HEAD_ROWS)).rows()
+
+    def is_filled(self) -> npt.NDArray[np.bool_]:
+        return sum((column.is_valid().to_numpy(False) for column in self.columns), np.zeros(len(self), np.bool_))
+
+    def without_empty_rows(self) -> Self:
+        return self if (is_filled := self.is_filled()).all() else self.take(np.flatnonzero(is_filled))
+
     def behind(self, frame: Frame) -> Self:
         """These cells as the context of a frame made from them, with the frame's row numbers."""
         return replace(self, numbers=frame["source_row"].to_numpy())
@@ -61,7 +74,7 @@ class Cells:
 def trimmed(column: pa.Array) -> pa.Array:
     # As signed bytes, spaces, controls and all that is not ASCII are at most 32. Most columns have none.
     has_spaces = np.frombuffer(column.buffers()[2] or b"", np.int8).min(initial=127) <= 32
-    text = pc.utf8_trim(column, " \t\r\n\xa0\u200b\u202f\ufeff") if has_spaces else column
+    text = pc.utf8_trim(column, _UNSEEN) if has_spaces else column
     is_blank = pc.equal(text, "")
     return pc.if_else(is_blank, None, text) if pc.any(is_blank).as_py() else text
 

@@ -20,9 +20,9 @@ from tailhouse.ingest.files.delimited import read_delimited
 from tailhouse.ingest.files.markup import refuse_document_type
 from tailhouse.ingest.files.parquet import read_parquet
 from tailhouse.ingest.files.records import read_records
-from tailhouse.ingest.files.statements import read_statement
+from tailhouse.ingest.files.statements import read_markup
 from tailhouse.ingest.files.unpacking import Unpacker, read_pipe, unzip
-from tailhouse.ingest.files.workbook import read_other_workbook, read_workbook
+from tailhouse.ingest.files.workbook import note_formulas, read_other_workbook, read_workbook
 from tailhouse.ingest.record import Reading
 
 _SUFFIXES = re.compile(r"(\.(csv|tsv|tab|txt|dat|psv|xls[xm]?|ods|xml|[oq]fx|parquet|pq|gz|zip))+$", re.IGNORECASE)
@@ -90,7 +90,7 @@ def _open(content: bytes, label: str, name: str, reading: Reading, unpacker: Unp
         limits.WORKBOOK_BYTES.check(len(content), label)
         return read_other_workbook(content, content, label, stem(name), reading)
     content = _as_utf8(content, label, reading)
-    if (statement := read_statement(content, label, stem(name))) is not None:
+    if (statement := read_markup(content, label, stem(name))) is not None:
         return [statement]
     # Earnings calendars are the one kind of data that mostly comes as JSON.
     if reading.table == "events" and re.match(rb"\s*(\{|\[\s*[{\]])", content[:100]):
@@ -109,6 +109,8 @@ def _archive(content: bytes, label: str, name: str, reading: Reading, unpacker: 
             for member in archive.infolist():
                 with archive.open(member) as part:
                     refuse_document_type(part, label)
+                if member.filename.startswith("xl/worksheets/"):
+                    note_formulas(unzip(archive, member), label, reading)
             if is_ods:
                 markup = unzip(archive, archive.getinfo("content.xml"))
                 return read_other_workbook(content, markup, label, stem(name), reading)

@@ -15,7 +15,7 @@ Record = tuple[str, int, dict[str, str]]
 _OFX_KINDS = {"POSSTOCK": "stock", "POSMF": "fund", "POSDEBT": "bond", "POSOPT": "option", "POSOTHER": ""}
 
 
-def read_statement(content: bytes, label: str, name: str) -> Cells | None:
+def read_markup(content: bytes, label: str, name: str) -> Cells | None:
     """None if the content, which is UTF-8, is neither OFX nor XML."""
     start = content[:2000].lstrip()
     if start.startswith(b"OFXHEADER") or (start.startswith(b"<") and re.search(rb"(?i)<\??OFX[ >]", start)):

@@ -25,13 +25,14 @@ _FOREIGN = re.compile(
     rb"""|#,##0[.0 \\]{0,6}\[\$(?![-$]|USD)|\[\$(?![-$]|USD)[^]]{1,9}\][ \\*]{0,4}#,##0"""
     rb"|\[\0\$\0(\xac\x20|[\xa3\xa5]\0)"
 )
+_UNCALCULATED = re.compile(rb'<c r="(\w{1,10})"(?: s="\d+")?(?: t="n")?><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
 
 def read_workbook(content: bytes, label: str, name: str, reading: Reading) -> list[Cells]:
     # Imported here because it is slow to load and few folders need it.
     import openpyxl
 
-    sheets, cells = {}, 0
+    sheets, cells = [], 0
     try:
         # It warns of styles and extensions that it does not keep.
         with warnings.catch_warnings(action="ignore"):
@@ -45,13 +46,17 @@ def read_workbook(content: bytes, label: str, name: str, reading: Reading) -> li
                     limits.SHEET_ROWS.check(len(rows), label)
                     limits.WORKBOOK_CELLS.check(cells + len(rows) * width, label)
                 cells += len(rows) * width
-                if any(map(any, rows)) and sheet.sheet_state != "visible":
-                    reading.note("ignored_sheet", label, f"the hidden sheet {sheet.title} was not read.", "warning")
-                elif any(map(any, rows)):
-                    sheets[sheet.title] = rows
+                sheets.append((sheet.title, sheet.sheet_state == "visible", rows))
     except (KeyError, ValueError, TypeError, IndexError, AttributeError, ArithmeticError, SyntaxError) as error:
         raise InputError(f"{label} cannot be read: {error}. Save the workbook again.") from None
-    return _cells(sheets, label, name)
+    return _cells(sheets, label, name, reading)
+
+
+def note_formulas(markup: bytes, label: str, reading: Reading) -> None:
+    """A program that writes a formula into a sheet does not work it out, and openpyxl then gives a blank."""
+    if found := _UNCALCULATED.search(markup):
+        message = f"the formula in {found[1].decode()} has no result, and was read as blank, like any other such."
+        reading.note("unread_cell", label, f"{message} Open the workbook in a spreadsheet, and save it.", "warning")
 
 
 def read_other_workbook(content: bytes, markup: bytes, label: str, name: str, reading: Reading) -> list[Cells]:
@@ -67,17 +72,18 @@ def read_other_workbook(content: bytes, markup: bytes, label: str, name: str, re
         raise InputError(f"{label} is a workbook that cannot be read: {error}. Save it as CSV or xlsx.") from None
     if found is None:
         raise limits.WORKBOOK_CELLS.error(label)
+    sheets = [(title, is_visible, [list(map(_number, row)) for row in rows]) for title, is_visible, rows in found]
+    return [replace(cells, hides_percents=True) for cells in _cells(sheets, label, name, reading)]
+
+
+def _cells(found: list[tuple[str, bool, list[Row]]], label: str, name: str, reading: Reading) -> list[Cells]:
+    """Of the sheets that are visible and not empty."""
     sheets = {}
-    for title, is_visible, values in found:
-        rows = [[_number(value) if type(value) in (int, float) else str(value) for value in row] for row in values]
+    for title, is_visible, rows in found:
         if any(map(any, rows)) and not is_visible:
             reading.note("ignored_sheet", label, f"the hidden sheet {title} was not read.", "warning")
         elif any(map(any, rows)):
             sheets[title] = rows
-    return [replace(cells, hides_percents=True) for cells in _cells(sheets, label, name)]
-
-
-def _cells(sheets: dict[str, list[Row]], label: str, name: str) -> list[Cells]:
     return [
         Cells(
             label if len(sheets) == 1 else f"{label}, sheet {title}",
@@ -97,7 +103,7 @@ def _text(cell: Any) -> str:
         return "" if value is None else str(value)
     shown = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
     if "%" in shown:
-        return f"{100 * value:.12f}%"
+        return f"{_number(round(100 * value, 12))}%"
     if re.fullmatch("00+", shown) and value == int(value):
         return f"{int(value):0{len(shown)}d}"
     currency = re.search(r"[€£¥]|(?<=\[\$)(?!USD)[A-Z]{3}", cell.number_format or "")
@@ -106,4 +112,4 @@ def _text(cell: Any) -> str:
 
 def _number(value: object) -> str:
     """A fourth decimal keeps 1.234 from being taken for a thousand and more."""
-    return re.sub(r"(\.\d{3})$", r"\g<1>0", str(value).removesuffix(".0"))
+    return value if isinstance(value, str) else re.sub(r"(\.\d{3})$", r"\g<1>0", str(value).removesuffix(".0"))

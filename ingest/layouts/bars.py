@@ -4,22 +4,21 @@ import re
 from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
 from decimal import Decimal
-from zoneinfo import ZoneInfo
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, Frame, Row, map_distinct
-from tailhouse.ingest.layouts.columns import in_dollars, named_columns, symbol_from_name
+from tailhouse.ingest.layouts.columns import in_dollars, mended, named_columns, symbol_from_name
 from tailhouse.ingest.layouts.headers import find_fields
 from tailhouse.ingest.layouts.histories import history
-from tailhouse.ingest.layouts.vendors import mended
 from tailhouse.ingest.record import Reading
+from tailhouse.ingest.values.dates import NEW_YORK
 from tailhouse.ingest.values.symbols import canonical
 from tailhouse.ingest.values.words import word
 
-_EPOCH, _NEW_YORK = datetime(1970, 1, 1, tzinfo=UTC), ZoneInfo("America/New_York")
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SCALES = {"K": 1e3, "M": 1e6, "B": 1e9}
 # As in BATS_AAPL, 1D or LSE_DLY_VOD, 1W_3f2a1.
 _CHART = re.compile(r"(?P<exchange>[A-Z_]+?)(_DLY)?_(?P<ticker>[A-Z0-9.!]+)[,_] (?P<interval>\d*[A-Z]?)(?![A-Za-z]).*")
@@ -79,7 +78,7 @@ def _days(stamps: pa.Array, cells: Cells) -> pa.Array:
         seconds = next((count for n in (0, 3, 6, 9) if abs(count := int(Decimal(text)) // 10**n) < 4.1e9), None)
         if seconds is None or (moment := _EPOCH + timedelta(seconds=seconds)) > datetime.now(UTC) + timedelta(2):
             return text
-        day = str((moment if moment.time() == time() else moment.astimezone(_NEW_YORK)).date())
+        day = str((moment if moment.time() == time() else moment.astimezone(NEW_YORK)).date())
         if first_of_day.setdefault(day, text) != text:
             raise cells.error(texts.index(text).as_py(), f"it is a second bar of {day}. Give one bar for each day.")
         return day

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, Frame
-from tailhouse.ingest.layouts.columns import in_dollars, named_columns, stack, under
+from tailhouse.ingest.layouts.columns import filtered, in_dollars, named_columns, stack, under
 from tailhouse.ingest.layouts.headers import vocabulary
 from tailhouse.ingest.layouts.histories import history
 from tailhouse.ingest.record import Reading
@@ -45,5 +45,5 @@ def _side_by_side(named: dict[int, str], cells: Cells, reading: Reading) -> list
             raise InputError(f"{cells.label}: {symbol} has no column PX_LAST. Add it, or remove that security.")
         is_filled = pc.or_(frame["date"].is_valid(), frame["close"].is_valid())
         frame["symbol"] = pa.repeat(symbol, len(cells))
-        frames.append({name: column.filter(is_filled) for name, column in frame.items()})
+        frames.append(filtered(frame, is_filled))
     return frames

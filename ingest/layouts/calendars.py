@@ -8,9 +8,8 @@ import pyarrow.compute as pc
 
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, Frame, Row
-from tailhouse.ingest.layouts.columns import symbol_from_name
+from tailhouse.ingest.layouts.columns import filtered, symbol_from_name, vendors_columns
 from tailhouse.ingest.layouts.headers import EARNINGS_DATES, find_fields
-from tailhouse.ingest.layouts.vendors import vendors_columns
 from tailhouse.ingest.record import Reading
 from tailhouse.ingest.values.dates import read_date, read_dates
 from tailhouse.ingest.values.timings import day_and_timing, with_minutes
@@ -52,7 +51,7 @@ def events(cells: Cells, reading: Reading) -> Frame:
     frame["kind"] = pa.array(["earnings" if kind in ("", "call") else kind for kind in kinds], pa.string())
     for place in (n for n, kind in enumerate(kinds) if kind == "meeting"):
         reading.skip(cells, place, "a shareholders' meeting")
-    return {name: column.filter(pc.not_equal(frame["kind"], "meeting")) for name, column in frame.items()}
+    return filtered(frame, pc.not_equal(frame["kind"], "meeting"))
 
 
 def _date_from_name(cells: Cells, reading: Reading) -> pa.Array:

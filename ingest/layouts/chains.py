@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from tailhouse.ingest.contract import Column
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, Frame, map_distinct
-from tailhouse.ingest.layouts.columns import OPTION_TERMS, in_dollars, named_columns, stack, symbol_from_name, under
+from tailhouse.ingest.layouts.columns import filtered, in_dollars, named_columns, stack, symbol_from_name, under
 from tailhouse.ingest.layouts.headers import find_fields
 from tailhouse.ingest.record import Reading
 from tailhouse.ingest.values.conversion import convert, explain
@@ -20,6 +20,12 @@ from tailhouse.ingest.values.expiries import listed_root
 from tailhouse.ingest.values.numbers import is_number
 from tailhouse.ingest.values.symbols import canonical, option_expiry, option_root, osi
 from tailhouse.ingest.values.words import word
+
+_TERMS = (
+    Column("expiry", "date", may_be_blank=True),
+    Column("option_type", "choice", may_be_blank=True, choices=("C", "P")),
+    Column("strike", "number", may_be_blank=True, least=0, most=99_999),
+)
 
 
 def listed(cells: Cells, reading: Reading) -> Frame:
@@ -51,7 +57,7 @@ def side_by_side(cells: Cells, reading: Reading) -> Frame:
         side = under(cells, [start + place for place in places.values()], list(places))
         frame = named_columns(side, reading)
         frame.pop("strike", None)
-        sides.append({name: column.filter(frame["symbol"].is_valid()) for name, column in frame.items()})
+        sides.append(filtered(frame, frame["symbol"].is_valid()))
     frame = stack(sides)
     prices = [row[1].removeprefix("Last:").strip() for row in cells.title]
     if price := next(filter(is_number, prices), None):
@@ -63,15 +69,14 @@ def _named_by_terms(frame: Frame, cells: Cells, reading: Reading) -> Frame:
     """Each ticker beside an expiry, type and strike as an option. A row that lacks one of them is set aside."""
     names = convert(Column("symbol", "symbol"), frame["symbol"], cells, reading)[0]
     is_ticker = map_distinct(names, lambda name: not option_root(name), pa.bool_()).fill_null(False)
-    given = {column: frame.get(column.name, pa.nulls(len(cells), pa.string())) for column in OPTION_TERMS}
-    terms = {column.name: convert(column, given[column], cells, reading)[0] for column in OPTION_TERMS}
+    given = {column: frame.get(column.name, pa.nulls(len(cells), pa.string())) for column in _TERMS}
+    terms = {column.name: convert(column, given[column], cells, reading)[0] for column in _TERMS}
     # A row that lacks more than one is not an option's, such as the stock's own.
     lacking = sum(values.is_null().to_numpy(False).astype(int) for values in terms.values())
-    is_sound = (
-        (lacking != 1) | ~is_ticker.to_numpy(False) | pc.equal(terms["strike"], 0).fill_null(False).to_numpy(False)
-    )
+    has_no_strike = pc.equal(terms["strike"], 0).fill_null(False).to_numpy(False)
+    is_sound = (lacking != 1) | ~is_ticker.to_numpy(False) | has_no_strike
     for place in np.flatnonzero(~is_sound).tolist():
-        column = next(column for column in OPTION_TERMS if not terms[column.name][place].is_valid)
+        column = next(column for column in _TERMS if not terms[column.name][place].is_valid)
         cell = given[column][place].as_py()
         # A blank is a quote that is missing, and anything else a fault.
         reading.skip(cells, place, explain(column, cell), None if cell is None else names[place].as_py())
@@ -84,7 +89,7 @@ def _named_by_terms(frame: Frame, cells: Cells, reading: Reading) -> Frame:
     )
     options = pc.if_else(is_ticker, pc.binary_join_element_wise(starts, ends, ""), None)
     frame = frame | {"symbol": pc.coalesce(options, names, frame["symbol"].cast(pa.string()))}
-    return frame if is_sound.all() else {name: column.filter(is_sound) for name, column in frame.items()}
+    return frame if is_sound.all() else filtered(frame, is_sound)
 
 
 def _start_of_symbol(series: str) -> str:

@@ -8,9 +8,8 @@ import pyarrow.compute as pc
 
 from tailhouse.ingest.contract import Column
 from tailhouse.ingest.files.cells import Cells, Frame, Row, map_distinct
-from tailhouse.ingest.layouts.columns import symbol_from_name
+from tailhouse.ingest.layouts.columns import mended, numbers_in, symbol_from_name, vendors_columns, vendors_fields
 from tailhouse.ingest.layouts.headers import find_fields
-from tailhouse.ingest.layouts.vendors import mended, numbers_in, places_of, vendors_columns
 from tailhouse.ingest.record import Reading
 from tailhouse.ingest.values.conversion import convert
 from tailhouse.ingest.values.dates import business_day
@@ -83,7 +82,7 @@ order by given.place
 
 def is_crsp(header: Row) -> bool:
     """PRC by itself might be a ticker."""
-    fields = places_of(_NAMES, header).keys()
+    fields = vendors_fields(_NAMES, header).keys()
     return "close" in fields and len(fields - {"volume"}) > 1 and "date" in find_fields("prices", header)
 
 

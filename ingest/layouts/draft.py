@@ -11,7 +11,7 @@ from tailhouse.ingest.values.dates import read_date
 from tailhouse.ingest.values.numbers import is_number, rough_number
 from tailhouse.ingest.values.symbols import canonical, is_ticker, option_root
 
-_ROWS, _COLUMNS = 100, 60
+_COLUMNS = 60
 
 
 def draft(table: str, cells: Cells, known: dict[str, int] | None = None, skip: str = "") -> str:
@@ -47,9 +47,8 @@ def draft(table: str, cells: Cells, known: dict[str, int] | None = None, skip: s
     file = cells.label.split(", sheet ")[0].rpartition("/")[2]
     name = re.sub(r"[^a-z0-9]+", "_", cells.name.lower()).strip("_") or "mine"
     start = [f"[layouts.{name}]", *[f'table = "{table}"'] * (table != "positions"), f"files = [{_toml(file)}]"]
-    return f"\nTo teach its layout, check this draft and add it at the end of {FILE_NAME}:\n\n" + "\n".join(
-        start + lines
-    )
+    advice = f"To teach its layout, check this draft and add it at the end of {FILE_NAME}:"
+    return "\n".join(["", advice, "", *start, *lines])
 
 
 def _toml(value: object) -> str:
@@ -59,7 +58,7 @@ def _toml(value: object) -> str:
 
 def _header_and_rows(cells: Cells) -> tuple[Row, list[Row]]:
     """The header is the first of the fullest rows, unless that has a number."""
-    rows = cells.take(slice(_ROWS)).rows()
+    rows = cells.head()
     if cells.header or not rows:
         return cells.header, rows
     widths = [sum(map(bool, row)) for row in rows]

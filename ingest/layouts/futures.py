@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from tailhouse.ingest.contract import Column
 from tailhouse.ingest.files.cells import Cells, Frame
-from tailhouse.ingest.layouts.columns import named_columns
+from tailhouse.ingest.layouts.columns import filtered, named_columns
 from tailhouse.ingest.record import Reading
 from tailhouse.ingest.values.conversion import convert
 from tailhouse.ingest.values.dates import read_date
@@ -44,7 +44,7 @@ def cboe(cells: Cells, reading: Reading) -> Frame:
                 reading.note("rescaled", cells.label, f"settlements before {_RESCALED} were divided by ten.")
     frame["settle"] = pa.array(texts, pa.string())
     is_settled = pa.array([settle != 0 for settle in settles], pa.bool_())
-    return {name: column.filter(is_settled) for name, column in frame.items()}
+    return filtered(frame, is_settled)
 
 
 @cache

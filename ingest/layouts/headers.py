@@ -1,5 +1,6 @@
 """The names under which files give each column, the likeliest first. A column's own name comes before them all."""
 
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from tailhouse.ingest.contract import TABLES
@@ -102,20 +103,23 @@ def vocabulary(table: str) -> dict[str, list[str]]:
     return {field: [word(name) for name in (field, *names.split())] for field, names in aliases.items()}
 
 
-def find_fields(table: str, header: Row) -> dict[str, int]:
-    """The place in the header of each field that it has."""
+def places_of(names: Mapping[str, Iterable[str]], header: Row) -> dict[str, int]:
+    """The place in the header of each field that it has, under the first of that field's words."""
     words = [word(name) for name in header]
-    found = {field: next((name for name in names if name in words), None) for field, names in vocabulary(table).items()}
-    places = {field: words.index(name) for field, name in found.items() if name}
+    found = {field: next((name for name in own if name in words), None) for field, own in names.items()}
+    return {field: words.index(name) for field, name in found.items() if name}
+
+
+def find_fields(table: str, header: Row) -> dict[str, int]:
+    places = places_of(vocabulary(table), header)
     # A data frame of closes is saved with no name over its dates.
     is_frame = len(header) > 1 and not header[0] and any(header) and all(map(str.isupper, filter(None, header)))
     return {"date": 0} if table == "prices" and is_frame and not places else places
 
 
-def sole_fields(table: str, cells: Cells) -> dict[str, int]:
-    """As `find_fields`, but refuses a header that names a field twice."""
-    places, words = find_fields(table, cells.header), [word(name) for name in cells.header]
+def refuse_twins(places: dict[str, int], cells: Cells) -> None:
+    """Either of two columns with one name might be the one that is meant."""
+    words = [word(name) for name in cells.header]
     for field, place in places.items():
         if words.count(words[place]) > 1:
             raise InputError(f"{cells.label}: the header has two columns named {field}. Remove one.")
-    return places

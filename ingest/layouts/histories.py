@@ -5,9 +5,17 @@ import pyarrow.compute as pc
 
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, Frame, Row
-from tailhouse.ingest.layouts.columns import in_dollars, named_columns, one_row_a_cell, stack, symbol_from_name, under
+from tailhouse.ingest.layouts.columns import (
+    in_dollars,
+    named_columns,
+    numbers_in,
+    one_row_a_cell,
+    stack,
+    symbol_from_name,
+    under,
+    vendors_columns,
+)
 from tailhouse.ingest.layouts.headers import find_fields
-from tailhouse.ingest.layouts.vendors import numbers_in, vendors_columns
 from tailhouse.ingest.record import Reading
 from tailhouse.ingest.values.numbers import is_number
 from tailhouse.ingest.values.symbols import is_ticker

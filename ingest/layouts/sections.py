@@ -1,8 +1,8 @@
 """Finds the tables among a file's cells: their headers, and the titles, totals and small print around them."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -20,18 +20,26 @@ from tailhouse.ingest.values.numbers import is_number
 from tailhouse.ingest.values.symbols import canonical, is_ticker, option_root
 from tailhouse.messages import counted
 
-_HEAD_ROWS, _END = 100, 100
+_END = 100
 _FROM_NAME = ("positions", "account")
+# A name in these may be any text, such as `Desk total`.
+_FREELY_NAMED = ("accounts", "add_ons", "limits", "stress_scenarios")
 _TOTAL = re.compile(r"(?i)(.* )?(sub-?)?totals?( for .*| \(.*\))?:?|sum:|summe:?|gesamt:?")
 
 
-def find_header(table: str, cells: Cells) -> tuple[int, Layout] | None:
-    """The place of the first of the fullest headers near the top, and its layout. Parquet's header is at -1."""
-    rows = {-1: cells.header} if cells.header else dict(enumerate(cells.take(slice(_HEAD_ROWS)).rows()))
-    found = [(place, layout) for place, row in rows.items() if (layout := find_layout(table, row))]
+class Header(NamedTuple):
+    place: int
+    row: Row
+    layout: Layout
+
+
+def find_header(table: str, cells: Cells) -> Header | None:
+    """The first of the fullest headers near the top. Parquet's is at the place -1."""
+    rows = [(-1, cells.header)] if cells.header else enumerate(cells.head())
+    found = [Header(place, row, layout) for place, row in rows if (layout := find_layout(table, row))]
     # A title such as `Account,123` fits a table that needs one column, but less well than its header does.
-    if found and len(found[0][1].needs) < 2:
-        return max(found, key=lambda header: len(find_fields(table, rows[header[0]])))
+    if found and len(found[0].layout.needs) < 2:
+        return max(found, key=lambda header: len(find_fields(table, header.row)))
     return found[0] if found else None
 
 
@@ -39,26 +47,25 @@ def split(table: str, cells: Cells, reading: Reading) -> list[tuple[Layout, Cell
     """A section for each header, with the rows of data under it. Every other row is recorded as set aside."""
     if (found := find_header(table, cells)) is None:
         raise no_header(table, cells)
-    first, layout = found
+    first, header, layout = found
     if first < 0:
-        is_filled = np.logical_or.reduce([column.is_valid().to_numpy(False) for column in cells.columns])
-        return [(layout, cells if is_filled.all() else cells.take(np.flatnonzero(is_filled)))]
+        return [(layout, cells.without_empty_rows())]
 
-    *above, header = cells.take(slice(first + 1)).rows()
+    above = cells.take(slice(first)).rows()
     set_titles_aside(table, cells, above, header, reading)
     headers = {first: (layout, header, [row for row in above if any(row)])}
     is_data, remarks = np.arange(len(cells)) > first, dict[int, Row]()
-    doubtful, fields = _doubtful_places(table, cells, header, first), find_fields(table, header).values()
+    fields = find_fields(table, header)
+    doubtful = _doubtful_places(cells, fields, first)
     for place, row in zip(doubtful, cells.take(doubtful).rows(), strict=True):
-        words = [cell for cell in row if cell.strip("-") and not is_number(cell)]
         if not any(row):
             is_data[place] = False
-        elif len(words) == sum(map(bool, row)) and (again := _header_again(table, row, header)):
+        elif len(words_in(row)) == sum(map(bool, row)) and (again := _header_again(table, row, header)):
             is_data[place] = False
             start = int(np.flatnonzero(is_data[:place]).max(initial=first))
             headers[place] = (again, row, [remark for n, remark in remarks.items() if n >= start])
             reading.skip(cells, place, "a header")
-        elif reason := not_data(table, row, words, fields):
+        elif reason := not_data(table, row, fields):
             is_data[place] = False
             reading.skip(cells, place, f"{reason}: {quoted(row)}")
             if reason == "a remark":
@@ -80,13 +87,16 @@ def quoted(row: Row) -> str:
     return f'"{text if len(text) <= 70 else text[:67] + "..."}"'
 
 
-def _doubtful_places(table: str, cells: Cells, header: Row, first: int) -> list[int]:
+def words_in(row: Row) -> list[str]:
+    """Its cells but for blanks, dashes and numbers."""
+    return [cell for cell in row if cell.strip("-") and not is_number(cell)]
+
+
+def _doubtful_places(cells: Cells, fields: dict[str, int], first: int) -> list[int]:
     """The rows that need a closer look. One with its date does not."""
-    places = find_fields(table, header)
-    if (anchor := places.get("date", places.get("ex_date"))) is not None:
-        is_plain = map_distinct(cells.columns[anchor], _is_a_time, pa.bool_())
-    else:
+    if (anchor := fields.get("date", fields.get("ex_date"))) is None:
         return list(range(first + 1, len(cells)))
+    is_plain = map_distinct(cells.columns[anchor], _is_a_time, pa.bool_())
     return [place for place in pc.indices_nonzero(pc.invert(is_plain.fill_null(False))).to_pylist() if place > first]
 
 
@@ -100,22 +110,23 @@ def _header_again(table: str, row: Row, header: Row) -> Layout | None:
     return find_layout(table, row) if is_like_the_first else None
 
 
-def not_data(table: str, row: Row, words: list[str], fields: Iterable[int]) -> str | None:
+def not_data(table: str, row: Row, fields: dict[str, int]) -> str | None:
     """Why the row is no row of the table. Any other is read, or refused."""
-    filled = [cell for cell in row if cell]
+    filled, words = [cell for cell in row if cell], words_in(row)
+    needed = [column.name for column in TABLES[table].columns if column.required]
     if all(re.fullmatch(r"[-=_*]{2,}|```\w*", cell) for cell in filled):
         return "a rule"
     if all(re.fullmatch(r"[(\[]\D*[)\]]|[-%$]", cell) for cell in filled):
         return "units"
-    # A limit on the total of an account that has a number for its name looks just like one.
-    if table != "limits" and len(words) == 1 and _TOTAL.fullmatch(words[0]):
+    is_whole = table in _FREELY_NAMED and all(row[fields[name]] for name in needed)
+    if len(words) == 1 and _TOTAL.fullmatch(words[0]) and not is_whole:
         return "a total"
-    read = [row[place] for place in fields if row[place]]
+    read = [row[place] for place in fields.values() if row[place]]
     if len(read) < 2 and len(words) == len(filled) and _is_sentence(read[0] if read else filled[0], table):
         return "a remark"
     if not row[0]:
         return None
-    if sum(column.required for column in TABLES[table].columns) == 1:
+    if len(needed) == 1:
         # Any one cell is a whole row of such a table, so only the plainest remark is one.
         return "a remark" if len(filled) == 1 and re.search(r"^#|: |( \S+){4}", row[0]) else None
     if len(filled) == 1 and (row[0].startswith("#") or _is_prose(row[0])):
@@ -160,7 +171,7 @@ def refuse_long_rows(body: Cells) -> None:
 
 
 def no_header(table: str, cells: Cells) -> InputError:
-    rows = [cells.header] if cells.header else [row for row in cells.take(slice(_HEAD_ROWS)).rows() if any(row)]
+    rows = [cells.header] if cells.header else [row for row in cells.head() if any(row)]
     if not rows:
         return InputError(f"{cells.label} is empty. Give it a header row, or remove it.")
     header = max(rows, key=lambda row: len(find_fields(table, row)))

@@ -6,9 +6,16 @@ import pyarrow.compute as pc
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, Frame, Row
 from tailhouse.ingest.layouts.chains import as_quotes
-from tailhouse.ingest.layouts.columns import stack, symbol_from_name
+from tailhouse.ingest.layouts.columns import (
+    filtered,
+    mended,
+    numbers_in,
+    stack,
+    symbol_from_name,
+    vendors_columns,
+    vendors_fields,
+)
 from tailhouse.ingest.layouts.headers import find_fields
-from tailhouse.ingest.layouts.vendors import mended, numbers_in, places_of, vendors_columns
 from tailhouse.ingest.record import Reading
 from tailhouse.ingest.values.expiries import WEEKLY_ROOTS
 
@@ -72,12 +79,11 @@ def optionmetrics(cells: Cells, reading: Reading) -> Frame:
     is_adjusted = pc.and_(is_unnamed, is_special.fill_null(False))
     for place in pc.indices_nonzero(is_adjusted).to_pylist():
         reading.skip(cells, place, "an adjusted contract whose root is not given")
-    kept = pc.indices_nonzero(pc.invert(is_adjusted))
-    return as_quotes({name: column.take(kept) for name, column in frame.items()}, cells.take(kept.to_numpy()), reading)
+    return _quotes_among(frame, pc.invert(is_adjusted), cells, reading)
 
 
 def has_pairs(header: Row) -> bool:
-    is_quoted = places_of(_PAIRED, header).keys() >= {"call bid", "call ask", "put bid", "put ask"}
+    is_quoted = vendors_fields(_PAIRED, header).keys() >= {"call bid", "call ask", "put bid", "put ask"}
     return is_quoted and "option_type" not in find_fields("option_quotes", header)
 
 
@@ -93,7 +99,9 @@ def paired(cells: Cells, reading: Reading) -> Frame:
         own = {name.removeprefix(f"{side} "): column for name, column in frame.items()}
         own = {name: column for name, column in own.items() if name not in _PAIRED}
         own["option_type"] = pa.repeat(side, len(cells))
-        listed = pc.indices_nonzero(pc.or_(own["bid"].is_valid(), own["ask"].is_valid()))
-        rows = cells.take(listed.to_numpy())
-        sides.append(as_quotes({name: column.take(listed) for name, column in own.items()}, rows, reading))
+        sides.append(_quotes_among(own, pc.or_(own["bid"].is_valid(), own["ask"].is_valid()), cells, reading))
     return stack(sides)
+
+
+def _quotes_among(frame: Frame, is_kept: pa.Array, cells: Cells, reading: Reading) -> Frame:
+    return as_quotes(filtered(frame, is_kept), cells.take(pc.indices_nonzero(is_kept).to_numpy()), reading)

@@ -9,7 +9,7 @@ from tailhouse.ingest.files.opening import is_visible, read_file, stem
 from tailhouse.ingest.layouts import calendars
 from tailhouse.ingest.layouts.catalog import LAYOUTS
 from tailhouse.ingest.layouts.positions.choosing import recognise
-from tailhouse.ingest.layouts.sections import find_header
+from tailhouse.ingest.layouts.sections import Header, find_header
 from tailhouse.ingest.layouts.teaching import teach
 from tailhouse.ingest.record import Reading
 from tailhouse.ingest.settings import FILE_NAME
@@ -124,11 +124,14 @@ def _recognise(path: Path, reading: Reading) -> tuple[str | None, str]:
                 continue
             return ("positions", "") if is_read else (None, ", being a list of trades")
         for name in (name for name in _RECOGNISED if name != "positions"):
-            if found := find_header(name, cells):
-                header = cells.header or cells.take([found[0]]).rows()[0]
-                if name == "events" and not calendars.is_evident(header, path.name):
-                    continue
-                # Any two columns of which one is a date would pass for a ticker's closes.
-                if found[1].needs != ("date",) or name != "prices" or all(map(str.isupper, filter(None, header[1:]))):
-                    return name, ""
+            if (header := find_header(name, cells)) and _is_evident(header, path.name):
+                return name, ""
     return None, ", having no header that is known"
+
+
+def _is_evident(header: Header, file_name: str) -> bool:
+    if header.layout.table == "events":
+        return calendars.is_evident(header.row, file_name)
+    # Any two columns of which one is a date would pass for a ticker's closes.
+    is_wide = (header.layout.table, header.layout.needs) == ("prices", ("date",))
+    return not is_wide or all(map(str.isupper, filter(None, header.row[1:])))

@@ -8,25 +8,28 @@ from typing import Any
 
 import duckdb
 
-from tailhouse.ingest import limits
 from tailhouse.ingest.contract import TABLES
 from tailhouse.ingest.errors import InputError
-from tailhouse.ingest.record import Note, Reading
-from tailhouse.ingest.settings import Settings, read_settings
-from tailhouse.ingest.tables import strategies
+from tailhouse.ingest.record import FileRead, Note, Reading
+from tailhouse.ingest.settings import FILE_NAME, Settings, settings_file, settings_from
 from tailhouse.ingest.tables.actions import add_actions
-from tailhouse.ingest.tables.affiliates import check_affiliates
 from tailhouse.ingest.tables.discovery import SIMULATED_MARKER, find_files
 from tailhouse.ingest.tables.earlier import store_earlier
 from tailhouse.ingest.tables.fractions import refuse_fractions
 from tailhouse.ingest.tables.needs import find_needs
 from tailhouse.ingest.tables.reader import load_table, refuse_needed_faults
-from tailhouse.ingest.tables.risk_limits import check_limits
+from tailhouse.ingest.tables.references import check_affiliates, check_limits
+from tailhouse.ingest.tables.sizes import check_sizes
 from tailhouse.ingest.tables.storing import store, store_records, store_settings
-from tailhouse.ingest.tables.suites import load_suites
+from tailhouse.ingest.tables.suites import SUITE_COLUMNS, SUITES, load_suites
 from tailhouse.ingest.tables.terms import find_terms
 
-_HOLDINGS = ("products", "contracts", "treasuries", "strategies", "positions")
+_BEFORE_POSITIONS = ("products", "contracts", "treasuries", "strategies")
+# Holding none of a strategy's underlying puts it and the account in the build that a backtest starts from.
+_ENTER_STRATEGIES = """
+insert into input.positions by name
+select account, underlying as symbol, 0 as quantity, source_file, source_row from input.strategies
+"""
 # Files of positions. Each is called by its path, unless it is given under another label.
 Positions = Sequence[Path] | dict[str, Path]
 
@@ -41,18 +44,20 @@ def load_folder(
     book_span: tuple[date, date] | None = None,
 ) -> None:
     """With a `book_span`, positions that have a `book_date` are read for all those days, and not for one."""
-    reading = Reading(read_settings(folder, overrides), book_span=book_span)
+    content, stored = settings_file(folder)
+    reading = Reading(settings_from(stored, overrides), book_span=book_span)
+    if content is not None:
+        reading.files.append(FileRead.of("settings", FILE_NAME, "TOML", len(stored), content))
     files = load_positions(connection, folder, reading, positions, holds_strategies)
-    ((accounts,),) = connection.execute("select count(distinct account) from input.positions").fetchall()
-    limits.check_accounts(accounts, reading.settings.scenarios)
     reading.as_of = _load_prices(connection, folder, files, reading)
     for name in TABLES:
-        if name not in (*_HOLDINGS, "prices"):
+        if name not in (*_BEFORE_POSITIONS, "positions", "prices"):
             _load(connection, folder, name, files, reading)
+    check_sizes(connection, reading.settings.scenarios)
     add_actions(connection, reading)
     refuse_fractions(connection, reading.settings)
-    check_affiliates(connection, reading)
-    check_limits(connection, reading, is_whole_book=not positions)
+    check_affiliates(connection)
+    check_limits(connection, is_whole_book=not positions)
     store_earlier(connection)
     load_suites(connection, folder, reading)
     for name in reading.settings.overruled:
@@ -73,7 +78,7 @@ def load_nothing(connection: duckdb.DuckDBPyConnection) -> None:
     reading = Reading(as_of=date.min)
     for table in TABLES.values():
         load_table(connection, replace(table, required=False), {}, reading)
-    load_suites(connection, None, reading)
+    store(connection, SUITES, SUITE_COLUMNS.empty_table())
     store(connection, "needs", find_needs(connection))
     store_earlier(connection)
     store_records(connection, reading)
@@ -95,14 +100,25 @@ def load_positions(
     if positions:
         files["positions"] = positions if isinstance(positions, dict) else {str(path): path for path in positions}
     reading.find_as_of = lambda: _load_prices(connection, folder, files, reading)
-    for name in _HOLDINGS:
-        if name == "positions":
-            reading.terms = find_terms(connection)
-        if name == "positions" and not files[name] and strategies.are_given(connection):
-            strategies.stand_alone(connection, folder, reading, holds_strategies)
-        else:
-            _load(connection, folder, name, files, reading)
-    strategies.enter(connection, reading, holds_strategies)
+    for name in _BEFORE_POSITIONS:
+        _load(connection, folder, name, files, reading)
+    reading.terms = find_terms(connection)
+    strategies = connection.execute("select distinct source_file from input.strategies order by all").fetchall()
+    if files["positions"] or not strategies:
+        _load(connection, folder, "positions", files, reading)
+    elif holds_strategies:
+        load_table(connection, replace(TABLES["positions"], required=False), {}, reading)
+    else:
+        raise InputError(
+            f"{folder} has strategies and no positions. Only `tailhouse backtest` holds strategies. "
+            "For a run, add positions.csv."
+        )
+    if holds_strategies:
+        connection.execute(_ENTER_STRATEGIES)
+    else:
+        advice = "left out, because only a backtest holds strategies. To margin such options, list them in positions."
+        for (file,) in strategies:
+            reading.note("ignored_file", file, advice, "warning")
     store(connection, "needs", find_needs(connection, holds_strategies))
     return files
 

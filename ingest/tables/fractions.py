@@ -15,6 +15,13 @@ _LEAST = (
     ("delta_grid", "half_spread_bp", 0.02, "5 for 0.05%"),
     ("treasury_grid", "half_spread_bp", 0.02, "5 for 0.05%"),
 )
+# Some small shocks may be meant, so it is the median of a file's column that must not be below this.
+_LEAST_SHOCKS = (
+    ("price_pct", 1, "-20 for a fall of 20%"),
+    ("vol_pct", 3, "50 for a rise by half"),
+    ("vol_points", 0.5, "10 for a rise from 20% to 30%"),
+    ("rate_bp", 1, "100 for 1%"),
+)
 
 
 def refuse_fractions(connection: duckdb.DuckDBPyConnection, settings: Settings) -> None:
@@ -26,18 +33,22 @@ def refuse_fractions(connection: duckdb.DuckDBPyConnection, settings: Settings) 
             [least],
         ).fetchall():
             if subject not in settings.meant_as_written:
-                raise InputError(
-                    f"{file}, row {row}: the {column} of {value:g} looks like a fraction. Write {example}. "
-                    f"If it is meant, add {subject} to the setting meant_as_written."
-                )
-    # One small shock may be meant. A table of nothing else is in fractions.
-    for file, row, value in connection.execute("""
-        select source_file, source_row, price_pct
-        from (from input.stress_scenarios order by abs(price_pct) desc nulls last, source_row limit 1)
-        where abs(price_pct) between 1e-9 and 0.99
-    """).fetchall():
-        if "stress_scenarios" not in settings.meant_as_written:
-            raise InputError(
-                f"{file}, row {row}: the price_pct of {value:g} looks like a fraction. Write -20 for a fall of 20%. "
-                "If it is meant, add stress_scenarios to the setting meant_as_written."
-            )
+                raise _refusal(f"{file}, row {row}", column, value, example, subject)
+    if "stress_scenarios" in settings.meant_as_written:
+        return
+    for column, least, example in _LEAST_SHOCKS:
+        size = f"(abs({column}), source_row)"
+        for file, row, value in connection.execute(
+            f"select source_file, arg_min(source_row, {size}), arg_min({column}, {size}) "
+            f"from input.stress_scenarios where {column} <> 0 group by all "
+            f"having median(abs({column})) < ? order by all",
+            [least],
+        ).fetchall():
+            raise _refusal(f"{file}, row {row}", column, value, example, "stress_scenarios")
+
+
+def _refusal(place: str, column: str, value: float, example: str, subject: str) -> InputError:
+    return InputError(
+        f"{place}: the {column} of {value:g} looks like a fraction. Write {example}. "
+        f"If it is meant, add {subject} to the setting meant_as_written."
+    )

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import duckdb
 
-from tailhouse.ingest import limits
 from tailhouse.ingest.contract import TABLES
 from tailhouse.ingest.record import Reading
 from tailhouse.ingest.settings import Settings
 from tailhouse.ingest.tables.needs import find_needs
 from tailhouse.ingest.tables.reader import load_table, refuse_needed_faults
+from tailhouse.ingest.tables.sizes import check_sizes
 from tailhouse.ingest.tables.storing import RECORDS, store, store_records
 from tailhouse.ingest.tables.terms import find_terms
 
@@ -21,11 +21,8 @@ _OF_READING = "as_of|date_order|decimal_mark|code_page|accept_files|add_up_trade
 def replace_positions(connection: duckdb.DuckDBPyConnection, files: Sequence[Path]) -> list[str]:
     """Leaves the schema `input` as if these had been its positions all along. Returns the tables that changed."""
     reading = read_positions(connection, files, "input")
-    ((accounts, scenarios),) = connection.execute(
-        "select count(distinct account), (select scenarios from input.settings) from input.positions"
-    ).fetchall()
-    limits.check_accounts(accounts, scenarios)
     store(connection, "needs", find_needs(connection))
+    check_sizes(connection, connection.execute("select scenarios from input.settings").fetchall()[0][0])
     for name, record in RECORDS.items():
         others = connection.execute(f"from input.{name} where input_table <> 'positions'").fetchall()
         getattr(reading, name).extend(record(*row) for row in others)

@@ -9,7 +9,8 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from tailhouse.ingest.contract import ROW_RULES, Column, Table
+from tailhouse.ingest import limits
+from tailhouse.ingest.contract import Column, Table
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, Frame, legible
 from tailhouse.ingest.files.opening import read_file
@@ -19,6 +20,7 @@ from tailhouse.ingest.layouts.positions.book_dates import DatedBooks, dated_book
 from tailhouse.ingest.record import FileRead, Reading, SetAside
 from tailhouse.ingest.tables import actions, books
 from tailhouse.ingest.tables.appending import Appender, appending
+from tailhouse.ingest.tables.contradictions import check_rows
 from tailhouse.ingest.tables.needs import needed_subjects
 from tailhouse.ingest.tables.terms import find_terms
 from tailhouse.ingest.taught import Taught
@@ -38,25 +40,24 @@ def load_table(
     reading.table = table.name
     if table.name == "positions" and not reading.terms.multipliers:
         reading.terms = find_terms()
-    dated = list[tuple[DatedBooks, str, FileRead]]()
+    dated, size = list[tuple[DatedBooks, str, FileRead]](), 0
     with appending(connection, table.name) as into:
         for label, path in files.items():
             file = read_file(path, label, reading)
             for cells, taught in _sheets_of(table, file.sheets, legible(label), reading):
+                if limit := limits.ROWS.get(table.name):
+                    limit.check(size := size + int(cells.is_filled().sum()) - (not cells.header), cells.label)
+                record = FileRead(table.name, cells.label, books.LAYOUT, 0, file.sha256, file.size)
                 if table.name == "positions" and (sheet := dated_books(cells, reading)):
-                    dated.append(
-                        (sheet, taught, FileRead(table.name, cells.label, books.LAYOUT, 0, file.sha256, file.size))
-                    )
+                    dated.append((sheet, taught, record))
                     continue
                 load = _load_positions if table.name == "positions" else _load_sections
                 rows, layout, reconciliation = load(into, table, cells, reading.settings.layouts.get(taught), reading)
                 layout = f"{taught}, as taught" if taught else layout
-                reading.files.append(
-                    FileRead(table.name, cells.label, layout, rows, file.sha256, file.size, reconciliation)
-                )
+                reading.files.append(record._replace(layout=layout, rows_read=rows, reconciliation=reconciliation))
     if dated:
         _load_books(connection, table, dated, reading)
-    _check_rows(connection, table, reading)
+    check_rows(connection, table, reading)
     if table.required and not connection.execute(f"select 1 from input.{table.name} limit 1").fetchall():
         refuse_faults([row for row in reading.set_aside if row.input_table == table.name])
         raise InputError(f"{', '.join(files)}: there are no rows of {table.name}. Add some under the header.")
@@ -186,13 +187,10 @@ def _insert(into: Appender, table: Table, frame: Frame, cells: Cells, reading: R
         converted[column.name], bad = convert(column, frame[column.name], cells, reading)
         faults = dict.fromkeys(bad.tolist(), column) | faults
     for place, column in sorted(faults.items()):
-        number, reason = (
-            frame["source_row"][place].as_py(),
-            explain(column, frame[column.name][place].as_py()),
-        )
+        reason = explain(column, frame[column.name][place].as_py())
         if (subject := converted[table.subject][place].as_py() if table.subject else None) is None:
-            raise InputError(f"{cells.label}, row {number}: {reason}")
-        reading.set_aside.append(SetAside(table.name, cells.label, number, subject, reason))
+            raise cells.error(place, reason)
+        reading.skip(cells, place, reason, subject)
 
     rows = pa.table({**converted, "source_row": frame["source_row"]})
     if faults:
@@ -201,25 +199,3 @@ def _insert(into: Appender, table: Table, frame: Frame, cells: Cells, reading: R
         rows = actions.take_out(rows, cells.label, reading)
     into.append(rows, cells.label)
     return len(rows)
-
-
-def _check_rows(connection: duckdb.DuckDBPyConnection, table: Table, reading: Reading) -> None:
-    """Deal with a row whose cells contradict each other, and refuse one that contradicts another with its key."""
-    for condition, message in (rule[1:] for rule in ROW_RULES if rule[0] == table.name):
-        returning = f"returning source_file, source_row, {table.subject or 'null'}"
-        for file, row, subject in connection.execute(
-            f"delete from input.{table.name} where {condition} {returning}"
-        ).fetchall():
-            if subject is None:
-                raise InputError(f"{file}, row {row}: {message}")
-            reading.set_aside.append(SetAside(table.name, file, row, subject, message))
-    if table.key:
-        key = ", ".join(f'"{name}"' for name in table.key)
-        cells = ", ".join(f'"{column.name}"' for column in table.columns)
-        clashes = connection.execute(
-            f"select list(source_file || ', row ' || source_row order by source_file, source_row) as places "
-            f"from input.{table.name} group by {key} having count(distinct ({cells})) > 1 order by places limit 1"
-        ).fetchall()
-        if clashes:
-            places = " and ".join(clashes[0][0][:3])
-            raise InputError(f"{places} differ, but have the same {' and '.join(table.key)}. Keep one.")

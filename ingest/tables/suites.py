@@ -1,6 +1,5 @@
 """Loads a team's Great Expectations suites, as text. Each is a file of `expectations/`, named for an input table."""
 
-import hashlib
 import json
 from pathlib import Path
 
@@ -14,13 +13,13 @@ from tailhouse.ingest.record import FileRead, Reading
 from tailhouse.ingest.tables.storing import store
 
 SUITES = "expectations"
-_COLUMNS = pa.schema(dict.fromkeys(("source_file", "input_table", "suite"), pa.string()))
+SUITE_COLUMNS = pa.schema(dict.fromkeys(("source_file", "input_table", "suite"), pa.string()))
 
 
-def load_suites(connection: duckdb.DuckDBPyConnection, folder: Path | None, reading: Reading) -> None:
+def load_suites(connection: duckdb.DuckDBPyConnection, folder: Path, reading: Reading) -> None:
     reading.table, rows = SUITES, []
-    for path in sorted(folder.glob(f"{SUITES}/**/*")) + list(folder.glob(f"{SUITES}.json")) if folder else ():
-        name = path.relative_to(folder or "")
+    for path in [*sorted(folder.glob(f"{SUITES}/**/*")), *folder.glob(f"{SUITES}.json")]:
+        name = path.relative_to(folder)
         if path.is_dir() or not all(map(is_visible, name.parts)):
             continue
         label, table = name.as_posix(), path.name.partition(".")[0].lower()
@@ -34,10 +33,9 @@ def load_suites(connection: duckdb.DuckDBPyConnection, folder: Path | None, read
             )
         content = path.read_bytes()
         text, count = _checked(content, label)
-        digest = hashlib.sha256(content).hexdigest()
-        reading.files.append(FileRead(SUITES, label, "Great Expectations suite", count, digest, len(content)))
+        reading.files.append(FileRead.of(SUITES, label, "Great Expectations suite", count, content))
         rows.append({"source_file": label, "input_table": table, "suite": text})
-    store(connection, SUITES, pa.Table.from_pylist(rows, _COLUMNS))
+    store(connection, SUITES, pa.Table.from_pylist(rows, SUITE_COLUMNS))
 
 
 def _checked(content: bytes, label: str) -> tuple[str, int]:

@@ -10,7 +10,7 @@ import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tailhouse.ingest.contract import Column
+from tailhouse.ingest.contract import EXACTING, EXPORTED, Column
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, map_distinct
 from tailhouse.ingest.record import Reading
@@ -24,12 +24,15 @@ _ADVICE = {
     "number": "a number{range}. Write it plainly, as -1234.5, and any amount in US dollars",
     "choice": "one of {choices}",
     "tenor": "a tenor. Write ON, 1W, 3M or 5Y, or a future's start date",
+    "text": "a name, but what a spreadsheet made of one. Format the column as text, and write it again",
     "symbol": "a symbol. Write it again, as text",
     "symbols": "a list of symbols. Write them with spaces or commas between",
 }
 NOTHING = ["null", "NULL", "None", "nan", "NaN", "NaT", "n/a", "N/A", "NA", "ND", ".", "-", "--", "\u2013", "\u2014"]
 _SYNONYMS = {"call": "c", "calls": "c", "put": "p", "puts": "p", "12m": "1y", "cashdividend": "dividend"}
-_SYNONYMS |= {"true": "yes", "y": "yes", "false": "no", "n": "no"}
+_SYNONYMS |= {"true": "yes", "y": "yes", "1": "yes", "false": "no", "n": "no", "0": "no"}
+# Different names may have become the same one of these: a long number that was rounded, or an error.
+_MANGLED = re.compile(r"\d([.,]\d{1,5})?E\+\d\d|#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 _FRACTIONS = {"vol", "volatility", "vol_of_vol", "delta", "proxy_correlation", "vol_correlation", "correlation_scale"}
 _FRACTIONS |= {"moneyness", "move"}
 
@@ -45,7 +48,7 @@ def convert(column: Column, given: pa.Array, cells: Cells, reading: Reading) -> 
                 f"{cells.label}: {column.name} holds {given.type}. Store it as text, numbers or dates."
             ) from None
     if column.may_be_blank and column.kind not in ("text", "symbol", "symbols"):
-        given = without_placeholders(given, is_observed=column.required or reading.table in ("prices", "option_quotes"))
+        given = _without_placeholders(column, given, cells, reading)
     values = _values(column, given, cells, reading)
     if values.null_count == (given.null_count if column.may_be_blank else 0):
         return values, np.empty(0, np.int64)
@@ -61,12 +64,19 @@ def convert_all(column: Column, given: pa.Array, cells: Cells, reading: Reading)
     return list(values.to_pylist())
 
 
-def without_placeholders(given: pa.Array, is_observed: bool = False) -> pa.Array:
-    """NULL for what programs write in place of nothing. A failed look-up is nothing only among market values."""
+def _without_placeholders(column: Column, given: pa.Array, cells: Cells, reading: Reading) -> pa.Array:
+    """NULL for what programs write in place of nothing. In a table that people fill in, it may be a value that they
+    have yet to find, or a spreadsheet's dash for zero. A failed look-up is nothing only among market values.
+    """
     if pa.types.is_floating(given.type):
         is_nothing = pc.is_nan(given)
-    elif given.type == pa.string():
+    elif given.type == pa.string() and reading.table not in EXACTING:
+        is_observed = column.required or reading.table in ("prices", "option_quotes")
         is_nothing = pc.is_in(given, pa.array(NOTHING + ["#N/A", "#N/A N/A"] * is_observed))
+        is_doubtful = column.kind == "number" and not column.required and reading.table not in EXPORTED
+        if is_doubtful and (place := is_nothing.index(True).as_py()) >= 0:
+            message = f'in row {cells.numbers[place]}, {column.name} is "{given[place]}", which was read as blank.'
+            reading.note("unread_cell", cells.label, f"{message} Give the value, or leave the cell empty.", "warning")
     else:
         return given
     return pc.if_else(is_nothing, None, given) if pc.any(is_nothing).as_py() else given
@@ -75,6 +85,8 @@ def without_placeholders(given: pa.Array, is_observed: bool = False) -> pa.Array
 def explain(column: Column, cell: object) -> str:
     if cell is None:
         return f"{column.name} is blank. Fill it in, or remove the row."
+    if not column.required and cell in NOTHING:
+        return f'{column.name} is "{cell}", which may stand for a value. Give the value, or leave the cell empty.'
     limits = f" from {column.least:g} to {column.most:g}" if math.isfinite(column.most) else ""
     advice = _ADVICE.get(column.kind, "text").format(range=limits, choices=", ".join(column.choices))
     return f'{column.name} is "{" ".join(str(cell).split())[:60]}", which is not {advice}.'
@@ -128,10 +140,15 @@ def _text(column: Column, text: str) -> str | None:
         return None
     if column.kind == "choice":
         said = word(re.sub(r"^(\d+)[.,]0+$", r"\1", tenor(text) or text))
-        return next((choice for choice in column.choices if word(choice) == _SYNONYMS.get(said, said)), None)
+        return next((choice for choice in column.choices if word(choice) in (said, _SYNONYMS.get(said))), None)
     if column.kind == "symbols":
         return ", ".join(symbols.listed_in(text)) or None
     if column.kind == "symbol":
         # A spreadsheet's error, or a ticker that it took for a number in scientific notation.
         return None if re.match(r"#|\d[.,]\d+E\+\d+$", text) or "\n" in text else symbols.canonical(text)
+    if column.name in ("account", "scenario") and _MANGLED.fullmatch(text):
+        return None
+    if column.name in ("scenario", "target", "sector", "member"):
+        # Text that was pasted has no-break spaces, and these must match one another.
+        return re.sub("[\xa0\u2007\u202f]", " ", text)
     return text.lower() if column.kind == "name" else text

@@ -10,7 +10,7 @@ import pyarrow as pa
 from tailhouse.ingest.files.cells import Cells, map_distinct
 from tailhouse.ingest.record import Reading
 
-MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _TIME = re.compile(
     r"(?:t|,? +(?:at +|@ *)?)(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? *(?P<half>[ap]m)? *"
@@ -34,7 +34,7 @@ _ZONES = {
     **dict.fromkeys(("cet", "cest"), "Europe/Paris"),
     "bst": "Europe/London",
 }
-_NEW_YORK, _OPEN = ZoneInfo("America/New_York"), time(9, 30)
+NEW_YORK, OPEN = ZoneInfo("America/New_York"), time(9, 30)
 
 
 def read_date(text: str, order: str, is_past: bool = False) -> date | None:
@@ -88,13 +88,13 @@ def in_new_york(day: date, stamp: str) -> datetime | None:
     """The moment of a stamp that bears that day. None if it has no time of day, or a zone that is not known."""
     found = _TIME.search(" ".join(stamp.lower().split()))
     is_placed = found and (found["zone"] in (None, "et", "est", "edt", *_ZONES) or found["hours"])
-    return moment.astimezone(_NEW_YORK) if is_placed and (moment := _moment(day, stamp)) else None
+    return moment.astimezone(NEW_YORK) if is_placed and (moment := _moment(day, stamp)) else None
 
 
 def trading_day(moment: datetime) -> date:
     """The last business day that has opened by then."""
-    local = moment.astimezone(_NEW_YORK)
-    return business_day(local.date() - timedelta(local.time() < _OPEN))
+    local = moment.astimezone(NEW_YORK)
+    return business_day(local.date() - timedelta(local.time() < OPEN))
 
 
 def business_day(day: date) -> date:
@@ -117,7 +117,7 @@ def _day_part(text: str) -> str:
 
 
 def _date(year: str, month: str, day: str, is_past: bool) -> date | None:
-    named = next((n + 1 for n, name in enumerate(MONTHS) if name.startswith(month)), 0)
+    named = next((n + 1 for n, name in enumerate(_MONTHS) if name.startswith(month)), 0)
     number = int(year)
     if len(year) == 2:
         number += 1900 if number >= (50 if is_past else 80) else 2000
@@ -142,7 +142,7 @@ def _moment(day: date, stamp: str) -> datetime | None:
     if found["hours"] and abs(int(found["hours"])) < 15:
         offset = timedelta(hours=int(found["hours"]), minutes=int(found["hours"][0] + (found["minutes"] or "0")))
         return moment.replace(tzinfo=timezone(offset))
-    return moment.replace(tzinfo=ZoneInfo(_ZONES[found["zone"]]) if found["zone"] in _ZONES else _NEW_YORK)
+    return moment.replace(tzinfo=ZoneInfo(_ZONES[found["zone"]]) if found["zone"] in _ZONES else NEW_YORK)
 
 
 def _orders_shown(texts: list[str]) -> dict[str, str]:
@@ -158,11 +158,8 @@ def _orders_shown(texts: list[str]) -> dict[str, str]:
 
 def _order(texts: list[str], column: pa.Array, cells: Cells, reading: Reading) -> str:
     """What the column shows, or else the rest of the file, the vendor's habit, the setting, or the weekends."""
-    doubtful = [
-        text
-        for text in texts
-        if _YEAR_LAST.fullmatch(_day_part(text)) and read_date(text, "dmy") != read_date(text, "mdy")
-    ]
+    year_last = (text for text in texts if _YEAR_LAST.fullmatch(_day_part(text)))
+    doubtful = [text for text in year_last if read_date(text, "dmy") != read_date(text, "mdy")]
     if not doubtful:
         return "mdy"
 

@@ -6,7 +6,7 @@ No timing is the safe reading, since both sessions then count. So whatever is in
 import re
 from datetime import date, time
 
-from tailhouse.ingest.values.dates import in_new_york
+from tailhouse.ingest.values.dates import OPEN, in_new_york
 from tailhouse.ingest.values.words import word
 
 BEFORE, AFTER = "before_open", "after_close"
@@ -23,7 +23,7 @@ _WORDS = {
 _MEANINGS = {name: meaning for meaning, names in _WORDS.items() for name in names.split()}
 _HOUR_ALONE = re.compile(r"(?i)(?<![\d:.])(\d\d?) ?([ap]m)\b")
 # Times in the dead of night, 23:59 among them, are how calendars write that they do not know.
-_EARLIEST, _OPEN, _CLOSE, _LATEST = time(5, 30), time(9, 30), time(16), time(23)
+_EARLIEST, _CLOSE, _LATEST = time(5, 30), time(16), time(23)
 
 
 def with_minutes(stamp: str) -> str:
@@ -41,7 +41,7 @@ def day_and_timing(day: date, stamp: str, said: str = "") -> tuple[date, str | N
     moment = in_new_york(day, f"{day} {clock}" if clock else with_minutes(stamp))
     shown = None
     if moment and _EARLIEST <= moment.time() < _LATEST:
-        day, shown = moment.date(), BEFORE if moment.time() < _OPEN else AFTER if moment.time() >= _CLOSE else None
+        day, shown = moment.date(), BEFORE if moment.time() < OPEN else AFTER if moment.time() >= _CLOSE else None
     if meaning in (BEFORE, AFTER):
         return day, meaning if shown in (meaning, None) else None, True
     return day, shown if clock or meaning == "unsaid" else None, bool(meaning or clock)

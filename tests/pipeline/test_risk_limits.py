@@ -147,7 +147,9 @@ def test_other_positions_may_lack_an_account_and_a_numbered_accounts_limit_is_no
     connection = read(tmp_path, files, positions=["positions.csv"])
     assert connection.sql("select account, maximum from input.limits").fetchall() == [("7", 5), ("B", 6)]
     warnings = connection.sql("select message from input.notes where severity = 'warning'").fetchall()
-    assert warnings == [("limits.csv: not read: mimimum.",)]
+    assert warnings == [
+        ("limits.csv: not read: mimimum. If one of them gives member or minimum, rename it. Otherwise remove it.",)
+    ]
 
 
 def test_files_that_only_share_the_tables_name_are_left_unread_with_a_warning(tmp_path):

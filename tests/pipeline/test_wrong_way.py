@@ -133,5 +133,5 @@ def test_a_name_that_may_be_misspelled_stops_the_run_or_is_a_warning(market):
     run = market.run()
     assert "a has affiliated_symbols but no positions" in run.by("charge_findings", "subject")["a"]["message"]
     assert run.connection.sql("select check_name from input.notes where severity = 'warning'").fetchall() == [
-        ("ignored_affiliates",)
+        ("unread_column",)
     ]

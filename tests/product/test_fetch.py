@@ -253,3 +253,14 @@ def test_a_stock_with_prices_of_its_own_gets_its_dates_and_a_warning_if_none_is_
     assert service.fetch(tmp_path, "OWN")
     assert load(tmp_path, {}).sql("select date from input.events").fetchall() == [(date(2024, 1, 25),)]
     assert any("none to come" in line for line in service.said)
+
+
+def test_books_with_dates_get_the_data_of_all_that_any_of_them_held(service, tmp_path):
+    service.reports["XYZ"] = ["April 25, 2024 at 4 PM EDT"]
+    rows = "2024-03-11,A,BRK.B,5\n2024-03-11,A,SPXW240311P00050000,1\n2024-03-13,A,XYZ240328C00050000,-1\n"
+    write(tmp_path / "positions.csv", "book_date,account,symbol,quantity\n" + rows)
+    assert fetch_market(tmp_path, (), service.said.append, EVENING)
+    rows = load(tmp_path, {"tailhouse.toml": "as_of = 2024-03-13"}).sql
+    assert {"BRK-B", "XYZ"} < {symbol for (symbol,) in rows("select symbol from input.prices").fetchall()}
+    assert rows("select ask from input.option_quotes join input.positions using (symbol)").fetchall() == [(1.5,)]
+    assert rows("select symbol from input.events").fetchall() == [("XYZ",)]

@@ -80,7 +80,8 @@ def columnar(columns):
 
 TOO_LARGE = {
     "sparse.csv": (bytes, limits.FILE_BYTES),
-    "bomb.gz": (lambda: gzip.compress(b"0" * 2**24) * 200, limits.UNPACKED_BYTES),
+    # The archive uses up part of the limit, which saves time. What is left is still more than the process may hold.
+    "gzip.zip": (lambda: zipped({"a.gz": gzip.compress(b"0" * 2**24) * 200}, 13 * 10**8), limits.UNPACKED_BYTES),
     "bomb.zip": (lambda: zipped(dict.fromkeys("abc", HEADER), declared=10**9), limits.UNPACKED_BYTES),
     "inner.zip": (lambda: zipped({"a.zip": zipped({"a": HEADER}, declared=2_000_000_000)}), limits.UNPACKED_BYTES),
     "deep.zip": (lambda: nested(4), limits.NESTING),
@@ -162,6 +163,52 @@ def test_accounts_times_scenarios(tmp_path, accounts, scenarios, refusal):
             load(tmp_path, files)
     else:
         assert load(tmp_path, files).sql("select count(*) from input.positions").fetchall() == [(accounts,)]
+
+
+def numbered(header, row, count):
+    return f"{header}\n" + "".join(f"{row.format(n)}\n" for n in range(count))
+
+
+def stresses(count, name="S{}"):
+    return {"stress_scenarios.csv": numbered("scenario,rate_bp", f"{name},50", count)}
+
+
+def held(row, count):
+    return {"positions.csv": numbered("account,symbol,quantity", row, count)}
+
+
+def halves(table, header, count):
+    """Two files that together have more than so many rows."""
+    half = columnar({name: pa.repeat(cell, count // 2 + 1) for name, cell in header.items()})
+    return {f"{table}/a.parquet": half, f"{table}/b.parquet": half}
+
+
+TOO_MANY = {
+    limits.STRESS_ROWS: lambda: {"stress_scenarios.parquet": columnar({"scenario": pa.repeat("S", 1_000_001)})},
+    limits.EVENT_ROWS: lambda: {"events.parquet": columnar({"symbol": pa.repeat("A", 1_000_001)})},
+    limits.LIMIT_ROWS: lambda: halves("limits", {"account": "A", "measure": "total", "maximum": 1}, 100_000),
+    limits.STRATEGY_ROWS: lambda: {"strategies.csv": numbered("account", "A", 10_001)},
+    limits.STRESS_SCENARIOS: lambda: stresses(10_001),
+    limits.SCENARIO_NAME: lambda: stresses(1, "S" * 201),
+    limits.STRESS_RESULTS: lambda: stresses(1000) | held("A{},A,1", 5000),
+    limits.STRESS_PRICES: lambda: stresses(2000) | held("A,A240419C{:08d},1", 50_001),
+    limits.SYMBOL_EVENTS: lambda: {"events.csv": numbered("date,symbol,kind", "2024-03-13,A,kind {}", 10_001)},
+    limits.LIMIT_FIGURES: lambda: {
+        "accounts.csv": numbered("account,member", "A{},M", 1000),
+        "limits.csv": numbered("member,measure,maximum", "M,worst_stress_loss,{}", 667),
+    },
+}
+
+
+@pytest.mark.parametrize("limit", TOO_MANY, ids=lambda limit: limit.unit)
+def test_a_table_past_a_limit_is_refused_by_name(tmp_path, limit):
+    with pytest.raises(InputError, match=f"limit of {limit.most:,} {limit.unit}. {limit.remedy}"):
+        load(tmp_path, held("A,A,1", 1) | {"prices.csv": PRICES} | TOO_MANY[limit]())
+
+
+def test_tables_at_their_limits_are_read(tmp_path):
+    files = held("A{},A,1", 499) | {"prices.csv": PRICES} | stresses(10_000, "{:S>200}")
+    assert load(tmp_path, files).sql("select count(*) from input.stress_scenarios").fetchall() == [(10_000,)]
 
 
 @pytest.mark.parametrize(

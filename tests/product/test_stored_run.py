@@ -59,7 +59,8 @@ def stored(tmp_path_factory):
     market.add("price_edits", date=DAYS[-50], symbol=SYMBOL, action="drop_return", reason=REASON)
     (market.write() / "positions").mkdir()
     (market.folder / "positions.csv").rename(market.folder / "positions" / "it's {{ é }} [b].csv")
-    files = {path.relative_to(market.folder).as_posix(): path.read_bytes() for path in market.folder.rglob("*.csv")}
+    (market.folder / "tailhouse.toml").write_bytes(b"\xef\xbb\xbf# Nothing is set yet.\r\n")
+    files = {path.relative_to(market.folder).as_posix(): path.read_bytes() for path in market.folder.rglob("*.*")}
     built, moved = home / "w's {{ 1 + }} [x]", home / "möved 'here' [y]"
     outcome = called("run", market.folder, "--warehouse", built, "--set", "scenarios=500")
     assert outcome.returncode == 3, outcome.stderr
@@ -148,6 +149,7 @@ def test_a_run_records_its_release_and_the_digest_of_every_file(stored):
     _, warehouse, files = stored
     expected = [(name, hashlib.sha256(content).hexdigest(), len(content)) for name, content in sorted(files.items())]
     assert rows(warehouse, "select source_file, sha256, size_bytes from input.files order by 1") == expected
+    assert rows(warehouse, "select message from data_quality where subject = 'tailhouse.toml'") == []
     assert rows(warehouse, "select format_version, tailhouse_version from input.made_by") == [
         (3, metadata.version("tailhouse"))
     ]

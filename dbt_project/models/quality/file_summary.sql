@@ -1,5 +1,5 @@
 -- One row per file and table that it was read as: its rows, and the titles, totals and remarks that were set aside.
-with files as (select * from {{ source('input', 'files') }}),
+with files as (select * from {{ source('input', 'files') }} where input_table <> 'settings'),
 
 skipped as (
     select

@@ -59,10 +59,7 @@ def place_figures(figures: list[Figure], book: Book, cells: Cells) -> None:
     numbers = [holding.number for holding in book.holdings]
     for figure in figures:
         section, own = figure.section, wording.currency_of_amount(figure.text)
-        named = (
-            next(filter(None, map(wording.currency_in, section.cells.header)), section.currency) if section else None
-        )
-        figure.currency = figure.currency or own or named or "USD"
+        figure.currency = figure.currency or own or (section and section.named_currency) or "USD"
         if not figure.account and len(accounts) < 2:
             figure.account = accounts[0] if accounts else (section and section.account) or cells.name
         elif not figure.account and section:

@@ -17,12 +17,13 @@ from tailhouse.ingest.contract import Column
 from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, Row
 from tailhouse.ingest.layouts.positions.brokers import has_holdings, named_fields
+from tailhouse.ingest.layouts.sections import not_data, quoted
 from tailhouse.ingest.record import Reading
 from tailhouse.ingest.taught import BOOK_DATE, names_file
 from tailhouse.ingest.values.conversion import convert, explain
 from tailhouse.ingest.values.words import word
 
-_HEAD_ROWS = 100
+_DAY = Column(BOOK_DATE, "date")
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class DatedBooks:
 
 def dated_books(cells: Cells, reading: Reading) -> DatedBooks | None:
     """None unless the first header of holdings has the column. Raises `InputError` on a position without a day."""
-    rows = [cells.header] if cells.header else cells.take(slice(_HEAD_ROWS)).rows()
+    rows = [cells.header] if cells.header else cells.head()
     start = next((place for place, row in enumerate(rows) if has_holdings(row)), None)
     if start is None or names_file(cells.label, reading.settings.add_up_trades):
         return None
@@ -66,11 +67,11 @@ def dated_books(cells: Cells, reading: Reading) -> DatedBooks | None:
     if len(named) > 1:
         raise InputError(f"{cells.label}: the header has two columns named {BOOK_DATE}. Remove one.")
     (at,) = named
-    body = start + _rows_of_positions(cells.take(slice(start, None)), header, at, reading)
-    given, column = cells.columns[at].take(body), Column(BOOK_DATE, "date")
-    dates, bad = convert(column, given, replace(cells, numbers=cells.numbers[body]), reading)
-    if len(bad):
-        raise cells.error(body[bad[0]], explain(column, given[bad[0]].as_py()))
+    body = start + np.flatnonzero(cells.is_filled()[start:])
+    dates, bad = convert(_DAY, cells.columns[at].take(body), replace(cells, numbers=cells.numbers[body]), reading)
+    for place in body[bad].tolist():
+        _set_aside_or_refuse(place, header, at, cells, reading)
+    body, dates = np.delete(body, bad), dates.drop_null()
     rest = replace(cells, columns=cells.columns[:at] + cells.columns[at + 1 :])
     if at == 0 and start > 1:
         # A title stands in the first column, whichever that is.
@@ -81,14 +82,13 @@ def dated_books(cells: Cells, reading: Reading) -> DatedBooks | None:
     return DatedBooks(rest, header, np.arange(start), body, dates.to_numpy(zero_copy_only=False))
 
 
-def _rows_of_positions(cells: Cells, header: Row, at: int, reading: Reading) -> npt.NDArray[np.int64]:
-    """All but empty rows, and the header again, as in daily files that were joined."""
-    is_kept = np.logical_or.reduce([column.is_valid().to_numpy(False) for column in cells.columns])
-    if cells.columns[at].type == pa.string():
-        again = np.flatnonzero(pc.equal(cells.columns[at], header[at]).fill_null(False).to_numpy(False))
-        for place, row in zip(again.tolist(), cells.take(again).rows(), strict=True):
-            if list(map(word, row)) != list(map(word, header)):
-                raise cells.error(place, "this header differs from the first. Put its rows in a file of their own.")
-            reading.skip(cells, place, "a header")
-        is_kept[again] = False
-    return np.flatnonzero(is_kept)
+def _set_aside_or_refuse(place: int, header: Row, at: int, cells: Cells, reading: Reading) -> None:
+    """A row without a day may be a total, a rule, or the header again, as in daily files that were joined."""
+    (row,) = cells.take([place]).rows()
+    if row[at] == header[at] and list(map(word, row)) != list(map(word, header)):
+        raise cells.error(place, "this header differs from the first. Put its rows in a file of their own.")
+    reason = "a header" if row[at] == header[at] else not_data("positions", row, named_fields(header))
+    # A remark might be a position put in words.
+    if reason is None or reason == "a remark":
+        raise cells.error(place, explain(_DAY, row[at] or None))
+    reading.skip(cells, place, reason if row[at] == header[at] else f"{reason}: {quoted(row)}")

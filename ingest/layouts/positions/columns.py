@@ -1,11 +1,11 @@
 """Finds which column is which: by its name, and failing that by its values."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, product
 
-from tailhouse.ingest.errors import InputError
 from tailhouse.ingest.files.cells import Cells, Row
+from tailhouse.ingest.layouts.headers import refuse_twins
 from tailhouse.ingest.layouts.positions import wording
 from tailhouse.ingest.layouts.positions.brokers import named_fields
 from tailhouse.ingest.layouts.positions.content import is_date
@@ -15,7 +15,8 @@ from tailhouse.ingest.values.numbers import is_number, rough_number
 from tailhouse.ingest.values.symbols import canonical, option_root
 from tailhouse.ingest.values.words import word
 
-_SOLE = ("account", "symbol", "option_symbol", "quantity", "long", "short", "side", "role", "expiry", "strike", "value")
+_SOLE = {"account", "symbol", "option_symbol", "quantity", "long", "short", "side", "role", "expiry", "strike", "value"}
+_SOLE |= {"option_type", "currency", "mark"}
 NO = frozenset(("", "n", "no", "false", "0"))
 _RECORDS = frozenset(("trade", "order", "execution", "transaction", "fill"))
 CLOSED = _RECORDS | {"closed", "expired", "exercised", "assigned", "exited", "deleted", "inactive"}
@@ -46,10 +47,8 @@ Headers = dict[int, Columns]
 
 
 def sole_fields(cells: Cells) -> dict[str, int]:
-    places, words = named_fields(cells.header), [word(name) for name in cells.header if "%" not in name]
-    for name in places.keys() & {*_SOLE, "option_type", "currency", "mark"}:
-        if words.count(word(cells.header[places[name]])) > 1:
-            raise InputError(f"{cells.label}: the header has two columns named {name}. Remove one.")
+    places, amounts = named_fields(cells.header), ["" if "%" in name else name for name in cells.header]
+    refuse_twins({name: at for name, at in places.items() if name in _SOLE}, replace(cells, header=amounts))
     return places
 
 

@@ -129,11 +129,8 @@ def _with_quantities(cells: Cells, title: str, words: list[str], fields: dict[st
 
 def _has_both_signs(cells: Cells, fields: dict[str, int]) -> bool:
     """Whether one account has both bought and sold some contract."""
-    places = [
-        fields[name]
-        for name in ("account", "symbol", "option_symbol", "expiry", "strike", "option_type")
-        if name in fields
-    ]
+    names = ("account", "symbol", "option_symbol", "expiry", "strike", "option_type")
+    places = [fields[name] for name in names if name in fields]
     signs = {
         (tuple(row[at] for at in places), (rough_number(row[fields["quantity"]]) or 0) < 0)
         for row in cells.take(slice(_SAMPLE)).rows()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from tailhouse.ingest.files.cells import Cells, Row
+from tailhouse.ingest.files.cells import HEAD_ROWS, Cells, Row
 from tailhouse.ingest.layouts import sections
 from tailhouse.ingest.layouts.positions import titles, wording
 from tailhouse.ingest.layouts.positions.brokers import find_broker, has_holdings, named_fields
@@ -24,8 +24,6 @@ from tailhouse.ingest.record import Reading
 from tailhouse.ingest.values.numbers import is_number
 from tailhouse.ingest.values.words import word
 
-_HEAD_ROWS = 100
-
 
 @dataclass
 class _Part:
@@ -41,8 +39,7 @@ class _Part:
 def cut(cells: Cells, reading: Reading) -> tuple[list[Section], list[Figure]]:
     """Every row outside the sections and the figures is recorded as set aside."""
     if cells.header:
-        is_filled = np.logical_or.reduce([column.is_valid().to_numpy(False) for column in cells.columns])
-        body = cells if is_filled.all() else cells.take(np.flatnonzero(is_filled))
+        body = cells.without_empty_rows()
         return [Section(body, 0, content_of(body, ""))], []
     rows = _rows_to_look_at(cells)
     is_data = np.ones(len(cells), bool)
@@ -94,9 +91,9 @@ def cut(cells: Cells, reading: Reading) -> tuple[list[Section], list[Figure]]:
 
 def _rows_to_look_at(cells: Cells) -> dict[int, Row]:
     """All but those with a plain symbol and quantity, of which there may be millions."""
-    head = cells.take(slice(_HEAD_ROWS)).rows()
+    head = cells.head()
     first = next((place for place, row in enumerate(head) if has_holdings(row)), None)
-    if len(cells) <= _HEAD_ROWS:
+    if len(cells) <= HEAD_ROWS:
         return dict(enumerate(head))
     if first is None or "quantity" not in (fields := named_fields(head[first])):
         return dict(enumerate(cells.rows()))
@@ -105,7 +102,7 @@ def _rows_to_look_at(cells: Cells) -> dict[int, Row]:
         pc.match_substring_regex(cells.columns[fields["symbol"]], r"^[A-Z0-9_./-]+( +\d{6}[CP]\d{8})?$"),
     )
     is_doubtful = ~is_plain.fill_null(False).to_numpy(False)
-    is_doubtful[:_HEAD_ROWS] = True
+    is_doubtful[:HEAD_ROWS] = True
     # What follows a row helps to tell what it is.
     is_doubtful[1:] |= is_doubtful[:-1].copy()
     places = np.flatnonzero(is_doubtful)
@@ -186,7 +183,7 @@ def _is_loose(place: int, rows: dict[int, Row], part: _Part) -> bool:
     filled = [cell for cell in row if cell]
     if part.start < 0 or (len(filled) == 1 and not part.is_holdings):
         return True
-    words = [cell for cell in filled if cell.strip("-") and not is_number(cell)]
+    words = sections.words_in(row)
     if _names_an_account(row):
         return True
     if not part.is_holdings:
@@ -204,8 +201,8 @@ def _is_loose(place: int, rows: dict[int, Row], part: _Part) -> bool:
             return True
         if (is_apart or not is_symbol(words[0])) and next_row and not any(map(_is_amount, filter(None, next_row))):
             return True
-    read = [at for name, at in part.fields.items() if name != "description"]
-    return sections.not_data("positions", row, words, read) is not None
+    read = {name: at for name, at in part.fields.items() if name != "description"}
+    return sections.not_data("positions", row, read) is not None
 
 
 def _names_an_account(row: Row) -> bool:
@@ -262,11 +259,8 @@ def _set_remarks_aside(
         reading.skip(cells, place, f"{'a rule' if is_rule else 'a total' if is_total else 'a remark'}: {quoted(row)}")
         if found[at].content != "holdings" or is_rule or is_total or wording.OTHER_FIGURE.search(word(row[0])):
             continue
-        if (
-            "account" not in parts[at].fields
-            and len(body)
-            and body.numbers[0] < cells.numbers[place] < body.numbers[-1]
-        ):
+        is_among_rows = len(body) and body.numbers[0] < cells.numbers[place] < body.numbers[-1]
+        if is_among_rows and "account" not in parts[at].fields:
             raise cells.error(
                 place, f"{quoted(row)} may start another account. Add a column account, or remove the row."
             )

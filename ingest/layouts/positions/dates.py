@@ -21,16 +21,10 @@ def judge_dates(rows: Rows, holdings: list[Holding], book: Book) -> None:
                 _set_days(rows, holdings, place, in_usual_order(cells, rows.reading))
             continue
         books = [{holding.key for holding in day} for day in days.values()]
-        repeated = [
-            group
-            for group in grouped(dated, lambda holding: holding.key).values()
-            if len({holding.cells[place] for holding in group}) > 1
-        ]
+        repeated = [own for own in grouped(dated, lambda h: h.key).values() if len(by_cell(own, place)) > 1]
         size = len(set().union(*books))
         is_in_blocks = len(list(groupby(holding.cells[place] for holding in dated))) == len(days)
-        is_by_account = all(
-            len({h.cells[place] for h in own}) == 1 for own in grouped(dated, lambda h: h.account).values()
-        )
+        is_by_account = all(len(by_cell(own, place)) == 1 for own in grouped(dated, lambda h: h.account).values())
         looks_like_reports = len(repeated) >= size / 2
         if looks_like_reports and word(name) in wording.AS_OF and "report_date" not in rows.columns.places:
             _set_days(rows, holdings, place, cells)

@@ -143,4 +143,4 @@ def _usual_currency(section: Section, places: dict[str, int]) -> str:
             return named
         if name in places and re.search(r"USD|US\$", header[places[name]]):
             return "USD"
-    return next(filter(None, map(wording.currency_in, header)), section.currency or "USD")
+    return section.named_currency or "USD"

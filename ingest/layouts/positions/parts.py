@@ -1,12 +1,13 @@
 """What a file of positions is taken apart into."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, TypeVar
 
 from tailhouse.ingest.files.cells import Cells, Row
-from tailhouse.ingest.layouts.positions.wording import is_class_heading
+from tailhouse.ingest.layouts.positions.wording import currency_in, is_class_heading
 
 Key = TypeVar("Key", bound=Hashable)
 Content = Literal["holdings", "trades", "balances", "ledger", "other", "unknown"]
@@ -33,6 +34,15 @@ class Section:
     def class_heading(self) -> str:
         """The heading, if it is such as `Short Options`."""
         return self.heading if is_class_heading(self.heading) else ""
+
+    @property
+    def named_currency(self) -> str | None:
+        """That which the header names, or else the titles."""
+        return next(filter(None, map(currency_in, self.cells.header)), self.currency)
+
+    @property
+    def class_words(self) -> set[str]:
+        return set(re.findall("[a-z]+", self.class_heading.lower()))
 
 
 @dataclass

@@ -25,11 +25,8 @@ def are_plain(sections: list[Section]) -> bool:
 def _is_plain(section: Section) -> bool:
     """The table's own columns and no other, with no cash or total among the symbols."""
     cells = section.cells
-    if (
-        section.content != "holdings"
-        or section.currency
-        or re.search("(?i)short|lot|option|future", section.class_heading)
-    ):
+    is_qualified = section.currency or re.search("(?i)short|lot|option|future", section.class_heading)
+    if section.content != "holdings" or is_qualified:
         return False
     places = sole_fields(cells)
     if not {*_OWN[:3]} <= places.keys() - {"root", "underlying", "cusip"} <= {*_OWN}:

@@ -44,9 +44,8 @@ def keep_latest(book: Book, figures: list[Figure], parts: Headers, label: str, r
 
     def is_current(figure: Figure) -> bool:
         days = figure_days[figure.account, figure.kind]
-        return not figure.day or figure.day == (
-            kept[figure.account] if kept.get(figure.account) in days else last(days)
-        )
+        day = kept.get(figure.account)
+        return not figure.day or figure.day == (day if day in days else last(days))
 
     return list(filter(is_current, figures))
 

@@ -1,7 +1,5 @@
 """Reads the rows of one section into holdings and totals."""
 
-import re
-
 from tailhouse.ingest.layouts.positions import cash, instruments, wording
 from tailhouse.ingest.layouts.positions.columns import CLOSED, Columns
 from tailhouse.ingest.layouts.positions.content import is_date
@@ -18,6 +16,8 @@ from tailhouse.ingest.values.numbers import is_number
 from tailhouse.ingest.values.words import word
 
 _TERMS = ("asset_type", "option_type", "expiry", "strike", "root", "underlying", "cusip", "series", "multiplier")
+# What a section holds, by the kinds of asset that its heading names.
+_HEADED = {frozenset({"future"}): "future", frozenset({"option"}): "option", frozenset({"future", "option"}): "fop"}
 
 
 class Rows:
@@ -34,12 +34,8 @@ class Rows:
         self.is_marked = price_field(places) != "price"
         # Values in another currency prove nothing about rows in dollars.
         self.value_currency = wording.currency_in(self.cells.header[places["value"]]) if "value" in places else None
-        heading = set(re.findall("[a-z]+", section.class_heading.lower()))
-        self.is_of_lots = bool(heading & {"lot", "lots"})
-        kinds = {wording.asset_kind(text) for text in heading} - {None}
-        self.asset = {"future": "future", "option": "option", "futureoption": "fop"}.get(
-            "".join(sorted(map(str, kinds)))
-        )
+        self.is_of_lots = bool(section.class_words & {"lot", "lots"})
+        self.asset = _HEADED.get(frozenset(filter(None, map(wording.asset_kind, section.class_words))))
         self.known: dict[tuple[str | None, ...], Instrument] = {}
 
     def read_into(self, book: Book) -> None:
@@ -58,9 +54,8 @@ class Rows:
     def _add_total(self, entry: Entry, book: Book) -> None:
         self.reading.skip(self.cells, entry.place, f"a total: {quoted(entry.cells)}")
         number, labels = int(self.cells.numbers[entry.place]), filter(wording.TOTAL.fullmatch, entry.cells)
-        is_usable = (
-            entry.currency == "USD" and not self.value_currency and (entry.value, entry.quantity) != (None, None)
-        )
+        is_in_dollars = entry.currency == "USD" and not self.value_currency
+        is_usable = is_in_dollars and (entry.value, entry.quantity) != (None, None)
         if wording.UNLISTED_FUTURES.fullmatch(word(entry.symbol)):
             if entry.value:
                 book.doubts.append(Doubt(f"row {number}: the account has futures, which the file does not list"))
@@ -75,11 +70,8 @@ class Rows:
         holding.is_lot = self.is_of_lots or bool("level" in said and wording.LOT.fullmatch(word(said["level"])))
         if pool := cash.pool_of(entry, self.is_in_capitals, self.taught, self.reading):
             return self._as_cash(entry, holding, pool)
-        if (
-            (not entry.symbol or (entry.symbol[0].isdigit() and is_date(entry.symbol)))
-            and quantity is not None
-            and book.holdings
-        ):
+        is_unnamed = not entry.symbol or (entry.symbol[0].isdigit() and is_date(entry.symbol))
+        if is_unnamed and quantity is not None and book.holdings:
             # A lot may leave its symbol out. Whether it is one shows once its summary's lots are added up.
             holding.account, holding.quantity = holding.account or book.holdings[-1].account, quantity
             holding.is_lot = True
@@ -109,13 +101,10 @@ class Rows:
         return holding
 
     def _instrument(self, entry: Entry, name: str) -> Instrument:
-        said = entry.said | {"asset_type": self.asset} if self.asset and "asset_type" not in entry.said else entry.said
+        said = ({"asset_type": self.asset} if self.asset else {}) | entry.said | {"symbol": entry.symbol}
         if (instrument := self.known.get(key := (entry.symbol, *map(said.get, _TERMS)))) is None:
             try:
-                terms = self.reading.terms
-                instrument = instruments.identify(
-                    name, said | {"symbol": entry.symbol}, entry.expiry, entry.strike, terms
-                )
+                instrument = instruments.identify(name, said, entry.expiry, entry.strike, self.reading.terms)
             except ValueError as error:
                 raise self.cells.error(entry.place, str(error)) from None
             if instrument.note:

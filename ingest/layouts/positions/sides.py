@@ -1,7 +1,5 @@
 """Whether a row is long or short, where something other than the sign of its quantity says so."""
 
-import re
-
 from tailhouse.ingest.layouts.positions import wording
 from tailhouse.ingest.layouts.positions.columns import NO, Columns
 from tailhouse.ingest.layouts.positions.content import trade_sides
@@ -20,8 +18,7 @@ class Sides:
         # Then unknown words for the sides add nothing to the quantities' own signs.
         self.signs_agree = any(is_short for _, is_short in signed) and len(dict(signed)) == len(signed) <= 2
         self.signs_agree &= self.trade_place is None and len({is_short for _, is_short in signed}) == len(signed)
-        heading = set(re.findall("[a-z]+", section.class_heading.lower()))
-        self.is_of_shorts = bool(heading & {"short", "shorts"}) and not heading & {"long", "longs"}
+        self.is_of_shorts = {text.removesuffix("s") for text in section.class_words} & {"long", "short"} == {"short"}
 
     def of(self, entry: Entry, quantity: float) -> int | None:
         """1 for long, -1 for short, and None if only the quantity tells."""

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from datetime import timedelta
-from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -12,7 +11,7 @@ from tailhouse.ingest.files.cells import Cells, Frame, Row
 from tailhouse.ingest.layouts import sections
 from tailhouse.ingest.layouts.draft import draft
 from tailhouse.ingest.layouts.positions import balances, dates, doubts, repeats, titles
-from tailhouse.ingest.layouts.positions.brokers import find_broker, named_fields
+from tailhouse.ingest.layouts.positions.brokers import Broker, find_broker, named_fields
 from tailhouse.ingest.layouts.positions.choosing import choose
 from tailhouse.ingest.layouts.positions.columns import Columns, find_columns
 from tailhouse.ingest.layouts.positions.cutting import cut
@@ -29,15 +28,8 @@ from tailhouse.ingest.values.dates import business_day
 _SHOWN = 5
 
 
-class Statement(NamedTuple):
-    """Each frame comes with the cells from which it was made."""
-
-    frames: list[tuple[Frame, Cells]]
-    layout: str
-    reconciliation: str
-
-
-def read_statement(cells: Cells, taught: Taught | None, reading: Reading) -> Statement:
+def read_statement(cells: Cells, taught: Taught | None, reading: Reading) -> tuple[list[tuple[Frame, Cells]], str, str]:
+    """The frames, each with the cells that it was made from, then the layout's name and what was reconciled."""
     layout = None
     if not cells.header and is_tagged(cells):
         found, figures, layout = untag(cells, reading)
@@ -49,17 +41,17 @@ def read_statement(cells: Cells, taught: Taught | None, reading: Reading) -> Sta
     else:
         figures += [f for s in found if s.content in ("balances", "ledger") for f in balances.figures_in(s)]
     first_titles = [titles.text_of(row) for section in found[:3] for row in section.cells.title]
-    names = dict.fromkeys(find_broker(section.cells.header, first_titles).name for section in chosen)
-    layout = layout or " and ".join(names)
+    brokers = [find_broker(section.cells.header, first_titles) for section in chosen]
+    layout = layout or " and ".join(dict.fromkeys(broker.name for broker in brokers))
     for section in chosen:
         if section.cells.header:
             sections.refuse_long_rows(section.cells)
     if not figures and not taught and are_plain(chosen):
         frames = [(plain_frame(section.cells, reading), section.cells) for section in chosen]
-        return Statement(frames, layout, NOTHING_TO_RECONCILE)
+        return frames, layout, NOTHING_TO_RECONCILE
 
     try:
-        book = _read(chosen, figures, first_titles, cells, taught or Taught(), reading)
+        book = _read(chosen, brokers, figures, cells, taught or Taught(), reading)
     except InputError as error:
         raise _with_draft(error, chosen, taught) from None
     if chosen[0].content == "trades":
@@ -68,21 +60,15 @@ def read_statement(cells: Cells, taught: Taught | None, reading: Reading) -> Sta
         reconciliation = _reconcile(book, chosen, taught, cells.label, reading)
         for holding in book.holdings:
             holding.mark = mark_of(holding)
-    frame = _frame(book.holdings, chosen, cells.label, reading)
-    return Statement([(frame, cells)], layout, reconciliation)
+    return [(_frame(book.holdings, chosen, cells.label, reading), cells)], layout, reconciliation
 
 
 def _read(
-    chosen: list[Section],
-    figures: list[Figure],
-    first_titles: list[str],
-    cells: Cells,
-    taught: Taught,
-    reading: Reading,
+    chosen: list[Section], brokers: list[Broker], figures: list[Figure], cells: Cells, taught: Taught, reading: Reading
 ) -> Book:
     book, parts = Book(), {}
     for part, section in enumerate(chosen):
-        if reshape := find_broker(section.cells.header, first_titles).reshape:
+        if reshape := brokers[part].reshape:
             chosen[part] = replace(section, cells=reshape(section.cells, named_fields(section.cells.header), reading))
     # Sections under one header have their columns judged together.
     section_rows, alike = [section.cells.rows() for section in chosen], dict[tuple[str, ...], list[Row]]()

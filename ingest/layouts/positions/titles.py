@@ -1,7 +1,6 @@
 """What the titles and headings of a file say of its sections: whose they are, their date and their currency."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 import pyarrow as pa
@@ -109,7 +108,7 @@ def _heading(section: Section) -> str | None:
 def _only_account(sections: list[Section]) -> str | None:
     """That of a summary with one row."""
     for section in sections:
-        with suppress(KeyError):
-            if section.content == "balances" and len(section.cells) == 1:
-                return section.cells.rows()[0][named_fields(section.cells.header)["account"]] or None
+        is_summary = section.content == "balances" and len(section.cells) == 1
+        if is_summary and (place := named_fields(section.cells.header).get("account")) is not None:
+            return section.cells.rows()[0][place] or None
     return None

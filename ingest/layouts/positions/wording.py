@@ -10,7 +10,6 @@ SHORT = frozenset("short s sh sht shrt sell sold sld sale ss written writer - -1
 BUYS = re.compile(r"(you)?(buy|bought)\w*|bot|bt[oc]|b|purchase|cover|reinvest\w*")
 SELLS = re.compile(r"(you)?(sell|sold)\w*|sld|st[oc]|s|ss|sale|short(sale|sell)")
 LOT = re.compile(r"(tax|open|sub)?lots?(detail|level)?\d*|details?|leg|child")
-SUMMARY = re.compile(r"summary|aggregated?|consolidated|net|parent|(sub|position)?total")
 
 # Cash comes in pools, which add up. Two figures for one pool do not.
 _CASH = {
