@@ -56,6 +56,7 @@ nav:
       - events.md
       - products.md
       - charges.md
+      - thin-data.md
       - methodologies.md
       - stress.md
       - portfolio-margin.md

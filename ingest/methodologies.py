@@ -9,6 +9,9 @@ _2022 = {
     "vol_reversion_days": 0,
     "trading_day_count": False,
     "short_vol_days": 30.0,
+    "raised_floors": False,
+    "residual_correlations": False,
+    "default_wings": False,
 }
 _2020 = _2022 | {
     "sp500_model": "pivots",

@@ -68,14 +68,20 @@ class Settings(BaseModel):
     layouts: dict[Annotated[str, Field(min_length=1)], Taught] = _setting(
         {}, "[Layouts that you teach](reading.md#teaching-a-layout), by name"
     )
-    meant_as_written: tuple[str, ...] = _setting((), "Symbols and tables whose small percentages are not fractions")
+    meant_as_written: tuple[str, ...] = _setting(
+        (), "Symbols and tables whose small percentages or twin prices are meant"
+    )
 
     stale_days: int = _setting(5, "Business days without a price, after which it is unusable", ge=1, le=250)
     calibration_days: int = _setting(2520, "Daily returns on which a risk factor is fitted", ge=180, le=10_000)
     min_returns: int = _setting(180, "Fewest returns that a factor's fit, or the copula, needs", ge=50, le=2520)
     min_shape: float = _setting(0.1, "Least shape of NRIG shocks. A smaller one has fatter tails", ge=0.01, le=1000)
     max_shape: float = _setting(100.0, "Greatest NRIG shape", ge=0.01, le=1000)
-    short_floor_years: float = _setting(5.0, "A floor on less history than this is a warning", ge=0)
+    short_floor_years: float = _setting(5.0, "A floor on fewer years of history than this is in doubt", ge=0)
+    raised_floors: bool = _setting(True, "Raise a volatility floor that rests on [too calm a history](thin-data.md)")
+    long_run_vol: float = _setting(0.18, "The S&P 500's long-run volatility, where its history is short", ge=0, le=10)
+    distant_history_power: float = _setting(0.45, "Power of tenor by which a future's volatility falls", ge=0, le=1)
+    residual_correlations: bool = _setting(True, "Outside the copula, keep the correlations that the market leaves out")
     copula_days: int = _setting(500, "Business days in the copula", ge=50, le=2520)
     latest_days: int = _setting(5, "Latest returns, which the copula requires but does not use", ge=1, le=50)
     max_missing_share: float = _setting(0.2, "Share of the copula's days that may be missing", ge=0, le=0.9)
@@ -99,7 +105,10 @@ class Settings(BaseModel):
     curve_decay: float = _setting(0.73, "Annual decay of the Nelson-Siegel curve", ge=0.05, le=5)
     min_curve_points: int = _setting(5, "Fewest yields or bond prices to which a day's curve is fitted", ge=3)
     default_rate_vols_bp: tuple[BasisPoints, BasisPoints, BasisPoints] = _setting(
-        (8.0, 8.0, 20.0), "Daily volatility of level, slope and curvature, without their history"
+        (13.0, 13.0, 32.0), "Daily volatility of level, slope and curvature, without their history"
+    )
+    min_rate_vols_bp: tuple[BasisPoints, BasisPoints, BasisPoints] = _setting(
+        (8.0, 8.0, 20.0), "Their floor, if that history is stale or short. It follows a given `default_rate_vols_bp`"
     )
     bond_noise_bp: float = _setting(1.0, "Daily volatility of a Treasury's yield about the curve", ge=0, le=100)
     declared_days: int = _setting(45, "A dividend that goes ex within these days counts as declared", ge=0, le=365)
@@ -113,6 +122,7 @@ class Settings(BaseModel):
     spot_expiry_days: int = _setting(35, "The nearest expiry implies the spot if within these days", ge=0)
     spot_tolerance: float = _setting(0.02, "An implied spot this far from the close is a warning", gt=0)
     use_marks: bool = _setting(True, "Price an option from its mark where its underlying has no quotes")
+    default_wings: bool = _setting(True, "Without quotes, give options far from the money a higher volatility")
     mark_tolerance: float = _setting(0.1, "An option's mark this far from its price is a warning", gt=0)
     smile_stiffness: float = _setting(10.0, "Weight of a smile's curvature against its quotes", gt=0, le=1e6)
 
@@ -224,6 +234,8 @@ class Settings(BaseModel):
     @classmethod
     def _with_preset(cls, given: dict[str, Any]) -> dict[str, Any]:
         year = str(given.get("methodology"))
+        if "default_rate_vols_bp" in given:
+            given = {"min_rate_vols_bp": given["default_rate_vols_bp"]} | given
         return next(
             (preset | given | {"methodology": key} for key, preset in PRESETS.items() if str(key) == year), given
         )

@@ -20,6 +20,7 @@ UNDERSTATING = (
     "charge_without_account",
     "unmarked_special_dividend",
     "distant_history",
+    "smoothed_prices",
     "unseen_events",
     "short_floor",
 )

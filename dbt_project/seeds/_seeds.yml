@@ -23,10 +23,17 @@ seeds:
       One row per class of underlying, with the annual volatility of its implied volatility and that factor's
       correlation with its return. With `common_volatility`, the size is `common_vol_of_vol`, and what the return
       leaves unexplained has `common_correlation` with the S&P 500's volatility. A stress test infers the log change
-      in its volatility as `vix_response` times VIX's, or `own_response` times that of its price. The values are our own.
+      in its volatility as `vix_response` times VIX's, or `own_response` times that of its price. Without quotes,
+      volatility rises by `put_wing` or `call_wing` of that at the money for each standard deviation beyond the first.
+      The values are our own.
     config:
       column_types:
-        {vol_of_vol: double, vol_correlation: double, common_vol_of_vol: double, common_correlation: double}
+        vol_of_vol: double
+        vol_correlation: double
+        common_vol_of_vol: double
+        common_correlation: double
+        put_wing: double
+        call_wing: double
     data_tests:
       - grain: {arguments: {columns: [volatility_class]}}
 

@@ -65,7 +65,7 @@ def test_a_future_that_has_been_negative_moves_by_differences_and_its_put_follow
     market.add("contracts", symbol="PUT", option_type="P", strike=3, **terms)
     market.hold("FUTURE", "CLN24", 1)
     market.hold("PUT", "PUT", 1)
-    run = market.run()
+    run = market.run(raised_floors=False)
     close = paths(run, "CLN24")["close_2"]
     assert pnl(run, "FUTURE").std() == pytest.approx(1000 * math.sqrt(2), rel=0.08)
     value = pnl(run, "PUT") + run.column("nav")["PUT"]

@@ -85,8 +85,8 @@ class Market:
         return self.folder
 
     def run(self, **settings):
-        """Rates stand still unless a test gives them a history or a volatility, and an index yields nothing."""
+        """Unless a test says otherwise, rates stand still, an index yields nothing, and an unquoted smile is flat."""
         if not self.tables["positions"]:
             self.hold("CASH", "USD", 1)
         usual = {"as_of": AS_OF, "flat_rate": RATE, "default_rate_vols_bp": (0, 0, 0), "default_index_yield": 0}
-        return self.replay(self.write(), **usual | settings)
+        return self.replay(self.write(), **usual | {"default_wings": False} | settings)

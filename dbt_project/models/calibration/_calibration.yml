@@ -48,6 +48,13 @@ models:
     data_tests:
       - grain: {arguments: {columns: [factor]}}
 
+  - name: raised_floors
+    description: >-
+      One row per risk factor and cause to doubt its sample variance as a floor, which is a history that is short,
+      smoothed, or of distant futures. The variance is multiplied by `multiple`, unless that is NULL.
+    data_tests:
+      - grain: {arguments: {columns: [factor, cause]}}
+
   - name: factor_models
     description: >-
       One row per risk factor: the law from which it is simulated.

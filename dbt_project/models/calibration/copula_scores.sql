@@ -31,6 +31,7 @@ measured as (
 
 select
     measured.factor,
+    measured.is_long_enough,
     alignment.is_aligned and measured.is_long_enough as is_in_copula,
     list_transform(measured.raw, lambda score: coalesce((score - measured.mean) / measured.length, 0)) as scores
 from measured inner join alignment on measured.factor = alignment.factor

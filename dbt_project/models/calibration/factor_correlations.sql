@@ -1,5 +1,6 @@
 -- One row per risk factor: its correlation with the market driver, and with its partner in the copula.
--- The partner is the user's proxy, else an ETF's index, else an index's ETF, or a future's nearest neighbour.
+-- The partner is the user's proxy, else what a fund tracks or follows, else an index's fund, or a future's nearest
+-- neighbour.
 with factors as (select * from {{ ref('factors') }}),
 
 scores as (select * from {{ ref('copula_scores') }}),
@@ -11,7 +12,7 @@ settings as (select * from {{ ref('settings') }}),
 candidates as (
     select factor, proxy as partner, 1 as precedence from factors
     union all
-    select factor, index, 2 as precedence from factors where kind = 'etf'
+    select factor, coalesce(index, follows) as partner, 2 as precedence from factors where kind = 'etf'
     union all
     select index, factor, 3 as precedence from factors where kind = 'etf'
     union all

@@ -1,7 +1,8 @@
 -- One row per risk factor: the law from which it is simulated. A factor with enough returns keeps its own
--- marginal, floored at its sample variance. Any other has a constant variance: the user's, or else the default,
--- raised to its own sample and implied variances. A stale price raises the floor to that default too.
--- Implied volatility has no floor. A scale factor multiplies the greater of forecast and floor.
+-- marginal, floored at its sample variance or at what raised_floors gives. Any other has a constant variance: the
+-- user's, or else the default, raised to its own sample and implied variances. A stale price raises the floor to that
+-- default too, and so does a history that shows no correlations, such as a weekly one. Implied volatility has no floor.
+-- A scale factor multiplies the greater of forecast and floor.
 with treatments as (select * from {{ ref('factor_treatments') }}),
 
 factors as (select * from {{ ref('factors') }}),
@@ -22,6 +23,31 @@ implied as (
     select underlying, arg_min(atm_vol, (abs(years - {{ years(30) }}), years)) as vol from smiles group by all
 ),
 
+raised as (select factor, product(multiple) as multiple from {{ ref('raised_floors') }} group by all),
+
+with_residual as (
+    select
+        scores.factor,
+        treatments.correlation,
+        list_zip(scores.scores, market.scores) as days,
+        sqrt(list_sum(list_transform(days, lambda day: if(day[1] = 0, 0, day[2] ** 2)))) as market_length
+    from treatments cross join market
+    inner join scores on treatments.factor = scores.factor
+    where treatments.keeps_residual
+),
+
+-- c m + r on every day, where r is what the market's scores m leave of the factor's own on the days that it has.
+summed as (
+    select
+        factor,
+        list_transform(days, lambda day: correlation * day[2] * (1 - if(day[1] = 0, 0, 1 / market_length)) + day[1])
+            as scores,
+        sqrt(list_dot_product(scores, scores)) as length
+    from with_residual
+),
+
+completed as (select factor, list_transform(scores, lambda score: score / length) as scores from summed),
+
 chosen as (
     select
         treatments.*,
@@ -30,21 +56,30 @@ chosen as (
         marginals.* exclude (factor, observations, ages, gaps, residuals, raw_returns),
         factors.law,
         factors.product,
-        coalesce(vix_floors.variance, marginals.sample_variance) as own_floor,
+        greatest(coalesce(vix_floors.variance, marginals.sample_variance), marginals.sample_variance * raised.multiple)
+            as own_floor,
         scales.scale,
-        factors.price_age > 0 as is_stale,
+        factors.least_variance,
+        -- The moves since a stale price are as unknown as the next two days'.
+        if(settings.raised_floors and factors.kind <> 'rate', least(factors.price_age, settings.stale_days), 0) / 2 + 1
+            as horizons,
         if(treatments.treatment = 'copula', null, {{ daily_variance('factors.volatility') }}) as given_variance,
         coalesce(marginals.is_long_enough, false) and given_variance is null as keeps_own,
+        factors.price_age > 0 or settings.raised_floors and keeps_own and treatments.treatment = 'default'
+            as is_doubted,
         greatest(
             coalesce(factors.default_variance, defaults.variance),
             marginals.sample_variance,
-            {{ daily_variance('implied.vol') }}
+            {{ daily_variance('implied.vol') }},
+            factors.leverage ** 2 * greatest(followed.forecast_variance, followed.sample_variance)
         ) as default_variance
-    from treatments cross join defaults
+    from treatments cross join defaults cross join settings
     inner join factors on treatments.factor = factors.factor
     left join marginals on treatments.factor = marginals.factor
     left join {{ ref('scale_factors') }} as scales on treatments.factor = scales.factor
     left join {{ ref('vix_floors') }} as vix_floors on treatments.factor = vix_floors.factor
+    left join marginals as followed on factors.follows = followed.factor
+    left join raised on treatments.factor = raised.factor
     left join implied on treatments.factor = implied.underlying
 )
 
@@ -75,7 +110,8 @@ select
     cast(chosen.kind <> 'pivot' as int) * coalesce(chosen.scale ** 2, 1) * greatest(
         if(chosen.keeps_own and chosen.scale is not null, chosen.forecast_variance, 0),
         if(chosen.keeps_own, chosen.own_floor, coalesce(chosen.given_variance, chosen.default_variance)),
-        if(chosen.is_stale, chosen.default_variance, 0)
+        if(chosen.is_doubted, coalesce(chosen.least_variance, chosen.default_variance), 0),
+        if(chosen.horizons > 1, chosen.horizons * greatest(chosen.forecast_variance, chosen.own_floor), 0)
     ) as floor_variance,
     chosen.scale,
     if(
@@ -87,10 +123,11 @@ select
     ) as simulated_garch,
     struct_pack(
         factor := chosen.factor,
-        driver_scores := if(chosen.follows_market, market.scores, scores.scores),
-        correlation := chosen.correlation,
+        driver_scores := coalesce(completed.scores, if(chosen.follows_market, market.scores, scores.scores)),
+        correlation := if(completed.factor is null, chosen.correlation, 1),
         family := if(chosen.follows_market, chosen.product, null),
         family_correlation := settings.default_curve_correlation
     ) as loading
 from chosen cross join market cross join settings
 left join scores on chosen.driver = scores.factor
+left join completed on chosen.factor = completed.factor

@@ -1,6 +1,7 @@
 -- One row per risk factor: whether it is in the copula, and if not, what it follows, how closely, and why.
 -- A pivot or an overnight return outside the copula is not used. The factors of the Treasury curve, and those of a
 -- futures curve with none in the copula, keep their own scores if they have enough: the curve must hold together.
+-- A security with as many follows the market, and keeps as its residual the part of its scores that the market leaves.
 with factors as (select * from {{ ref('factors') }}),
 
 alignment as (select * from {{ ref('alignment') }}),
@@ -25,12 +26,15 @@ ruled as (
         factors.kind,
         factors.asset_class,
         factors.proxy_correlation,
+        coalesce(factors.leverage < 0, factors.asset_class = 'inverse')
+        <> coalesce(factors.asset_class = 'volatility' or factors.follows = 'VIX', false) as opposes_market,
         least(coalesce(counts.observations, 0), settings.calibration_days) as observations,
+        marginals.is_long_enough and alignment.recent >= settings.min_returns / 2 as has_scores,
         case
             when correlations.is_in_copula then 'own'
             when
-                (factors.kind = 'rate' or factors.kind = 'future' and correlations.partner_correlation is null)
-                and marginals.is_long_enough and alignment.recent >= settings.min_returns / 2
+                has_scores
+                and (factors.kind = 'rate' or factors.kind = 'future' and correlations.partner_correlation is null)
                 then 'history'
             when factors.kind = 'rate' then 'alone'
             when correlations.partner = factors.proxy then 'proxy'
@@ -71,6 +75,7 @@ select
         else 'conditional'
     end as treatment,
     ruled.rule in ('market', 'default') as follows_market,
+    settings.residual_correlations and ruled.rule = 'market' and ruled.has_scores as keeps_residual,
     case
         when ruled.rule in ('own', 'history') then ruled.factor
         when follows_market then market.driver
@@ -84,7 +89,7 @@ select
         when 'partner' then ruled.partner_correlation
         when 'market' then ruled.market_correlation
         else defaults.correlation * case
-            when ruled.asset_class in ('inverse', 'volatility') then -1
+            when ruled.opposes_market then -1
             -- Nothing shows that it moves with stocks, so it is no hedge for them.
             when ruled.kind = 'future' and ruled.asset_class in ('commodity', 'currency') then 0
             else 1
@@ -92,5 +97,5 @@ select
     end as correlation,
     ruled.market_correlation,
     ruled.cause
-from ruled cross join market cross join defaults
+from ruled cross join market cross join defaults cross join settings
 where ruled.rule = 'own' or ruled.kind not in ('pivot', 'overnight')

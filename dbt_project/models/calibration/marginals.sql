@@ -62,12 +62,16 @@ fitted as (
         varying.observations >= settings.min_returns as is_long_enough,
         varying.ages,
         varying.gaps,
+        list_avg(varying.daily_returns) as mean,
+        (
+            list_dot_product(varying.daily_returns[2:], varying.daily_returns[:-2]) / varying.observations - mean ** 2
+        ) / list_var_pop(varying.daily_returns) as autocorrelation,
         if(settings.raw_correlation, varying.daily_returns, null) as raw_returns,
         calibrate(varying.daily_returns, varying.law, varying.controls, settings) as fit
     from varying cross join settings
 ),
 
-opened as (select * exclude (fit), unnest(fit) from fitted),
+opened as (select * exclude (mean, fit), unnest(fit) from fitted),
 
 copula as (select first_age + days as reach from {{ ref('copula_window') }})
 

@@ -1,8 +1,20 @@
 -- One row: what the factors outside the copula follow. It is the first aligned of RUT, SPX and SPY, else the
--- mean score of the aligned stocks, else a common draw, which has no scores.
-with scores as (select * from {{ ref('copula_scores') }} where is_in_copula),
+-- mean score of the aligned stocks, else a common draw, which has no scores. Where no security is aligned, as when
+-- the prices lack a recent day, any with enough returns will do.
+with securities as (select * from {{ ref('securities') }}),
 
-securities as (select * from {{ ref('securities') }}),
+settings as (select * from {{ ref('settings') }}),
+
+scores as (
+    select scores.*
+    from {{ ref('copula_scores') }} as scores cross join settings
+    inner join securities on scores.factor = securities.symbol
+    qualify if(
+        settings.residual_correlations and not bool_or(scores.is_in_copula) over (),
+        scores.is_long_enough,
+        scores.is_in_copula
+    )
+),
 
 stock_days as (
     select generate_subscripts(scores.scores, 1) as day, unnest(scores.scores) as score

@@ -19,6 +19,7 @@ returns as (
 indices as (
     select
         returns.symbol,
+        min(returns.date) as since,
         greatest(sqrt(list_var_pop(list(returns.log_return order by returns.date)) / min(marginals.sample_variance)), 1)
             as scale
     from returns inner join marginals on returns.symbol = marginals.factor
@@ -29,6 +30,7 @@ indices as (
 select
     securities.symbol || unnest(['', ':OVERNIGHT']) as factor,
     coalesce(own.symbol, usual.symbol) as index,
+    coalesce(own.since, usual.since) as since,
     coalesce(own.scale, usual.scale) as scale
 from securities
 left join indices as own on securities.index = own.symbol

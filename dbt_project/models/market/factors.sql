@@ -22,7 +22,8 @@ products as (
 ),
 
 factors as (
-    select symbol as factor, kind, price_age, asset_class, index, proxy, proxy_correlation, volatility
+    select
+        symbol as factor, kind, price_age, asset_class, index, proxy, proxy_correlation, volatility, follows, leverage
     from {{ ref('securities') }}
     union all by name
     select series.*, 'future' as kind, products.is_on_vix, products.asset_class
@@ -38,7 +39,8 @@ factors as (
         names.factor,
         'rate' as kind,
         bond_days_behind.days as price_age,
-        (settings.default_rate_vols_bp[names.number] / 10000) ** 2 as default_variance
+        (settings.default_rate_vols_bp[names.number] / 10000) ** 2 as default_variance,
+        (settings.min_rate_vols_bp[names.number] / 10000) ** 2 as least_variance
     from {{ curve_factors() }} as names cross join bond_days_behind cross join settings
     union all by name
     select factor, 'future' as kind, min(age) as price_age from {{ ref('energy_steps') }} group by all

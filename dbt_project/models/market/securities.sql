@@ -1,10 +1,19 @@
 -- One row per stock, ETF or index that is in prices, with its latest usable close. Any ticker that nothing
--- calls a fund or an index is a stock. A Treasury's CUSIP is not a ticker.
+-- calls a fund or an index is a stock. A Treasury's CUSIP is not a ticker. Its twin is another with the very same
+-- closes in the last three weeks, as when one download is saved under two names.
 with prices as (select * from {{ ref('stg_prices') }}),
 
 calendar as (select * from {{ ref('calendar') }}),
 
 described as (select * from {{ ref('stg_securities') }}),
+
+-- Midnight in UTC is the evening before in New York, so a change of time zone can move every date by a day.
+weekends as (
+    select prices.symbol, count(*) as days
+    from prices cross join {{ ref('settings') }} as settings
+    where isodow(prices.date) > 5 and prices.date > settings.as_of - 21 and prices.close is not null
+    group by all
+),
 
 latest as (
     select
@@ -18,15 +27,32 @@ latest as (
             bool_or(isinf(prices.given_close) and prices.close is null and not prices.is_dropped)
             filter (calendar.age = 0),
             false
-        ) as has_infinite_price
+        ) as has_infinite_price,
+        count(distinct isodow(prices.date)) filter (calendar.age < 15) as weekdays,
+        if(
+            count(distinct prices.close) filter (calendar.age < 15) >= 10,
+            bit_xor(hash(prices.date, prices.close)) filter (calendar.age < 15),
+            null
+        ) as recent_closes
     from prices inner join calendar on prices.date = calendar.date
     where not {{ is_treasury('prices.symbol') }}
     group by all
 )
 
 select
-    latest.*,
+    latest.* exclude (weekdays, recent_closes),
+    if(
+        latest.recent_closes is null,
+        null,
+        min(latest.symbol) over (
+            partition by latest.recent_closes rows between unbounded preceding and unbounded following
+            exclude current row
+        )
+    ) as twin,
+    coalesce(weekends.days >= 2, false) and latest.weekdays = 4 as is_shifted,
     coalesce(described.kind, 'stock') as kind,
     coalesce(described.asset_class, 'equity') as asset_class,
     described.* exclude (symbol, kind, asset_class)
-from latest left join described on latest.symbol = described.symbol
+from latest
+left join described on latest.symbol = described.symbol
+left join weekends on latest.symbol = weekends.symbol

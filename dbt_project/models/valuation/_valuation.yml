@@ -17,6 +17,14 @@ models:
     data_tests:
       - grain: {arguments: {columns: [underlying]}}
 
+  - name: surface_smiles
+    description: >-
+      One row per underlying and time to a held option's expiry: the smile that its surface gives there, with wings
+      of our own if no quotes gave it.
+    config: {meta: {needs: [held_surfaces]}}
+    data_tests:
+      - grain: {arguments: {columns: [underlying, years]}}
+
   - name: held_expiries
     description: >-
       One row per root and expiry that someone holds: its spot, rates, dividends and smile.

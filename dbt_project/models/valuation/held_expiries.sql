@@ -2,13 +2,11 @@
 -- it is quoted, and otherwise read off the underlying's other expiries. One that settles today takes the close,
 -- or the open if it settled then. OCC exercises a stock or fund option that is in the money by a cent. Any gain is
 -- enough on a future or a currency.
-{{ config(tags=['kernels']) }}
-
 with contracts as (select * from {{ ref('held_contracts') }}),
 
 smoothed as (select * from {{ ref('smoothed_expiries') }}),
 
-surfaces as (select * from {{ ref('held_surfaces') }}),
+surfaces as (select * from {{ ref('surface_smiles') }}),
 
 spots as (select * from {{ ref('option_spots') }}),
 
@@ -43,10 +41,9 @@ select
     coalesce(smoothed.terms, {{ expiry_struct('expiries', 'expiries.carried_rate', 'expiries.carried_borrow') }})
         as terms,
     if(smoothed.smile is null, surfaces.source, 'surface') as source,
-    coalesce(smoothed.smile, smile_on_clock(surfaces.slices, expiries.years, clocks.clock)) as smile
+    coalesce(smoothed.smile, surfaces.smile) as smile
 from expiries
-inner join surfaces on expiries.underlying = surfaces.underlying
-inner join {{ ref('clocks') }} as clocks on expiries.underlying = clocks.underlying
+inner join surfaces on expiries.underlying = surfaces.underlying and expiries.years = surfaces.years
 inner join spots on expiries.underlying = spots.underlying
 inner join underlyings on expiries.underlying = underlyings.symbol
 left join smoothed on expiries.root = smoothed.root and expiries.expiry = smoothed.expiry

@@ -1,7 +1,7 @@
 -- One row per risk factor that an event moves inside the horizon: its jumps. An event without a timing gives one in
 -- each of its sessions. An index's jump adds to that day's own shock, so it is only as large as brings the day up to
 -- the variance of both. The S&P 500's also moves every other security by its beta, and counts toward what that one's
--- own quotes imply.
+-- own quotes imply. Any other jump also moves a fund that follows its subject, by its leverage.
 with events as (select * from {{ ref('sized_events') }} where day is not null),
 
 subjects as (select * from {{ ref('event_subjects') }}),
@@ -37,7 +37,7 @@ by_beta as (
             len(own.loading.driver_scores) * len(market.loading.driver_scores) > 0,
             own.loading.correlation * market.loading.correlation
             * list_dot_product(own.loading.driver_scores, market.loading.driver_scores),
-            own.market_correlation
+            coalesce(own.market_correlation, own.correlation)
         ) * sqrt(greatest(own.forecast_variance, own.floor_variance) / days.usual) as beta
     from days
     inner join factors as market on days.leader = market.factor and days.subject = 'SPX'
@@ -45,17 +45,25 @@ by_beta as (
     inner join factors as own on securities.symbol = own.factor
 ),
 
+members as (
+    select symbol, coalesce(index, symbol) as subject, 1 as beta from securities
+    union all
+    select funds.symbol, coalesce(followed.index, followed.symbol) as subject, coalesce(funds.leverage, 1) as beta
+    from securities as funds inner join securities as followed on funds.follows = followed.symbol
+    where subject not in ('SPX', coalesce(funds.index, funds.symbol))
+),
+
 reached as (
     select * exclude (dated, implied), dated + implied as variance from by_beta
     union all by name
     select
-        securities.symbol as factor,
+        members.symbol as factor,
         days.* exclude (dated, implied),
-        1 as beta,
+        members.beta,
         days.dated + greatest(days.implied - coalesce(by_beta.beta ** 2 * (by_beta.dated + by_beta.implied), 0), 0)
             as variance
     from days
-    inner join securities on days.subject = coalesce(securities.index, securities.symbol)
+    inner join members on days.subject = members.subject
     left join by_beta on days.leader = by_beta.factor and days.day = by_beta.day
 )
 

@@ -1,13 +1,21 @@
 -- One row per fallback in the model of a risk factor that moves something held.
-with factors as (
-    select * from {{ ref('factor_models') }}
-    where factor in (
-        select underlyings.factor
-        from {{ ref('priced_underlyings') }} as underlyings
-        inner join {{ ref('held_contracts') }} as contracts on underlyings.symbol = contracts.underlying
-        where contracts.problem is null
-    ) or factor = 'UST:LEVEL' and 'treasury' in (select held.kind from {{ ref('held_contracts') }} as held)
+-- The Treasury curve moves Treasuries, options, and the futures that follow a spot price.
+with held as (
+    select contracts.kind, underlyings.factor, underlyings.model
+    from {{ ref('held_contracts') }} as contracts
+    left join {{ ref('priced_underlyings') }} as underlyings on contracts.underlying = underlyings.symbol
+    where contracts.problem is null
 ),
+
+moving as (
+    select factor from held
+    union
+    select 'UST:LEVEL' as factor from held where kind in ('treasury', 'option') or model = 'generic'
+),
+
+factors as (select * from {{ ref('factor_models') }} where factor in (select moving.factor from moving)),
+
+doubts as (select * from {{ ref('raised_floors') }}),
 
 securities as (select * from {{ ref('securities') }}),
 
@@ -33,6 +41,17 @@ from factors
 where treatment <> 'copula' and kind <> 'rate'
 union all
 select
+    'no_curve_history' as check_name,
+    'run' as subject,
+    format(
+        'The Treasury curve has {} treatment, because {}. Its level moves by {:.0f} basis points a day. '
+        || 'Add ten years of treasury_yields, up to today.',
+        treatment, cause, 10000 * sqrt(greatest(forecast_variance, floor_variance))
+    ) as message
+from factors
+where treatment <> 'copula' and kind = 'rate'
+union all
+select
     'unusable_proxy' as check_name,
     factors.factor,
     format('The proxy of {}, {}, is not in the copula. Name one that is.', factors.factor, securities.proxy) as message
@@ -43,11 +62,20 @@ select
     'short_floor' as check_name,
     factors.factor,
     format(
-        'The volatility floor of {} rests on {}, which may hold no crisis. Add history if there is any.',
-        factors.factor, {{ counted('factors.observations', 'return[|s]') }}
+        'The volatility floor of {} rests on {}, which may hold no crisis.{} Add history if there is any.',
+        factors.factor, {{ counted('factors.observations', 'return[|s]') }}, doubts.remark
     ) as message
-from factors cross join settings
-where factors.marginal in ('garch', 'constant') and factors.observations < 252 * settings.short_floor_years
+from factors inner join doubts on factors.factor = doubts.factor and doubts.cause = 'short'
+where factors.marginal in ('garch', 'constant')
+union all
+select
+    'smoothed_prices' as check_name,
+    factors.factor,
+    format(
+        'Each return of {} is much like the one before, as when prices are averaged or interpolated.{} '
+        || 'Give its real closes.', factors.factor, doubts.remark
+    ) as message
+from factors inner join doubts on factors.factor = doubts.factor and doubts.cause = 'smoothed'
 union all
 select
     'methodology_lacks_data' as check_name,
@@ -55,8 +83,9 @@ select
     unnest(list_filter(
         [
             if(
-                scale_factors and not exists (select 1 from {{ ref('scale_factors') }}),
-                'No scale factor applies. Add the whole history of SPX to prices.', null
+                scale_factors and not exists (select 1 from {{ ref('scale_factors') }} where since < '1987-10-19'),
+                'The scale factors lack the crashes that they rest on. Add the history of SPX since 1957 to prices.',
+                null
             ),
             if(
                 sp500_model = 'pivots' and 'sp500' in (select volatility_model from {{ ref('volatility_models') }}),

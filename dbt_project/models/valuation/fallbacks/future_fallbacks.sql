@@ -6,15 +6,7 @@ with futures as (
 
 securities as (select * from {{ ref('securities') }}),
 
-tenors as (
-    select
-        futures.symbol,
-        futures.factor,
-        futures.expiry - futures.price_date as days_left,
-        median(steps.expiry - steps.date) as usual_days_left
-    from futures inner join {{ ref('synthetic_steps') }} as steps on futures.factor = steps.factor
-    group by all
-)
+distant as (select * from {{ ref('raised_floors') }} where cause = 'distant')
 
 select
     'stale_settlement' as check_name,
@@ -45,12 +37,11 @@ where futures.model = 'generic' and futures.spot / securities.spot not between 0
 union all
 select
     'distant_history' as check_name,
-    symbol,
+    futures.symbol,
     format(
-        '{} is {} from expiry, but its series {} was usually {} from it. Distant contracts move less, '
-        || 'so the margin may be too low. Add the other contracts, expired ones too, to futures_prices.',
-        symbol, {{ counted('days_left', 'day[|s]') }}, factor, {{ counted('usual_days_left', 'day[|s]') }}
+        '{} is {} from expiry, but its series {} was usually {} from it, and distant contracts move less.{} '
+        || 'Add the other contracts, expired ones too, to futures_prices.',
+        futures.symbol, {{ counted('distant.days_left', 'day[|s]') }}, futures.factor,
+        {{ counted('distant.usual_days_left', 'day[|s]') }}, distant.remark
     ) as message
-from tenors
--- A whole quarterly curve stays within half of this.
-where usual_days_left > days_left + 100
+from futures inner join distant on futures.factor = distant.factor

@@ -5,16 +5,6 @@ with bonds as (
 )
 
 select
-    'no_curve_history' as check_name,
-    'run' as subject,
-    format(
-        'The Treasury curve has {} treatment, because {}. Add ten years of treasury_yields, up to today.',
-        treatment, cause
-    ) as message
-from {{ ref('factor_models') }}
-where factor = 'UST:LEVEL' and treatment <> 'copula' and exists (select 1 from bonds)
-union all
-select
     'unpriced_treasuries' as check_name,
     'run' as subject,
     format(
