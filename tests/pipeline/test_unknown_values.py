@@ -12,6 +12,7 @@ def test_a_missing_value_never_counts_as_no_risk(market):
         "FALL": ("falls_to_zero", "update {} set fall = null"),
         "VOLUME": ("daily_notionals", "update {} set daily_vega = null where sub_portfolio = 'VOLUME'"),
         "REST": ("account_pnl", "update {} set cases = [c for c in cases if c.name <> 'rest'] where account = 'REST'"),
+        "SPREAD": ("bucket_vegas", "update {} set signed_cost = null where account = 'SPREAD'"),
         "MOVE": ("volatility_moves", "delete from {} where underlying = 'MOVE'"),
         "GREEK": ("position_values", "update {} set vega = null where symbol like 'GREEK2%'"),
     }
@@ -32,7 +33,7 @@ def test_a_missing_value_never_counts_as_no_risk(market):
     incomplete = accounts("margin", "status = 'incomplete'")
     assert incomplete == {"BUCKET", "FALL"}
     # A run does not publish these: see the test total_is_the_sum_of_its_parts.
-    assert accounts("margin", "isnan(total)") == {"VOLUME", "REST"}
+    assert accounts("margin", "isnan(total)") == {"VOLUME", "SPREAD", "REST"}
     assert accounts("stress_results", "pnl is null") == incomplete | {"MOVE"}
     assert accounts("limit_usage", "status = 'unchecked'") == incomplete | {"GREEK"}
     assert math.isfinite(run.column("total")["SOUND"])

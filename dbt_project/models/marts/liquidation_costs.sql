@@ -14,7 +14,7 @@ select
     sub_portfolios.liquidity_class,
     coalesce(vegas.net_vega, 0) as net_vega,
     coalesce(vegas.concentration_factor, 1) as vega_concentration,
-    if(vegas.account is null, 0, vegas.vega_cost) as vega_cost,
+    if(vegas.account is null, 0, {{ or_nan('vegas.vega_cost') }}) as vega_cost,
     deltas.net_delta,
     deltas.concentration_factor as delta_concentration,
     deltas.delta_cost,

@@ -8,10 +8,7 @@ with unvalued as (
 ),
 
 accounts as (
-    select
-        simulated.account,
-        if(unvalued.account is null, simulated.status, 'incomplete') as status,
-        coalesce(simulated.reason, unvalued.reason) as reason
+    select simulated.account, coalesce(simulated.reason, unvalued.reason) as reason
     from {{ ref('account_pnl') }} as simulated left join unvalued on simulated.account = unvalued.account
 ),
 
@@ -50,9 +47,9 @@ explained as (
 
 select
     accounts.account,
-    if(accounts.status = 'ok' and explained.account is null, coalesce(covered.requirement, 0), null) as requirement,
-    if(accounts.status = 'ok', explained.reason, accounts.reason) as reason,
-    if(accounts.status = 'ok', coalesce(covered.requirement, 0), null) as covered_requirement,
+    if(accounts.reason is null and explained.account is null, coalesce(covered.requirement, 0), null) as requirement,
+    coalesce(accounts.reason, explained.reason) as reason,
+    if(accounts.reason is null, coalesce(covered.requirement, 0), null) as covered_requirement,
     explained.uncovered
 from accounts
 left join covered on accounts.account = covered.account

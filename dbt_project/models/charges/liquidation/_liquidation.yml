@@ -44,11 +44,6 @@ models:
       its sign.
     data_tests:
       - grain: {arguments: {columns: [account, sub_portfolio, delta_bucket, tenor_bucket]}}
-      - holds:
-          name: every_bucket_has_a_spread
-          arguments:
-            condition: "isfinite(signed_cost)"
-          config: {tags: [production]}
 
   - name: vega_costs
     description: >-
