@@ -7,7 +7,7 @@ import numpy as np
 
 from tailhouse.udfs.arrays import FloatRows, Floats, IntRows
 from tailhouse.udfs.compiling.decorators import kernel
-from tailhouse.udfs.elementary import log, logs
+from tailhouse.udfs.elementary import log
 from tailhouse.udfs.picking import picked
 from tailhouse.udfs.pricing.black import payoff, undiscounted
 from tailhouse.udfs.pricing.expiry import Expiry, escrowed_prices, escrowed_spot
@@ -32,12 +32,13 @@ class Terms(NamedTuple):
 @kernel
 def market_series(expiry: Expiry, spots: Floats, growths: Floats, discounts: Floats) -> FloatRows:
     """What all strikes need of each scenario. One without a positive price has no forward."""
-    series, escrowed, forwards = np.empty((6, len(spots))), escrowed_prices(expiry, spots), np.empty(len(spots))
+    series, escrowed = np.empty((6, len(spots))), escrowed_prices(expiry, spots)
     for n in range(len(spots)):
-        forwards[n] = escrowed[n] * growths[n] if spots[n] > 0 else np.nan
-    for row, values in enumerate((spots, escrowed, logs(escrowed), forwards, logs(forwards), discounts)):
+        series[_SPOTS, n], series[_ESCROWED, n], series[_DISCOUNTS, n] = spots[n], escrowed[n], discounts[n]
+        series[_FORWARDS, n] = escrowed[n] * growths[n] if spots[n] > 0 else np.nan
+    for row, log_row in ((_ESCROWED, _LOG_ESCROWED), (_FORWARDS, _LOG_FORWARDS)):
         for n in range(len(spots)):
-            series[row, n] = values[n]
+            series[log_row, n] = log(series[row, n])
     return series
 
 
