@@ -19,8 +19,8 @@ Most runs need no settings. To change one, write it in `tailhouse.toml` in the i
 change it for one run, give `--set seed=2`, which overrides the file. An unknown key, or a value that is not
 allowed, is refused. A run keeps every setting as it was used, in the table `settings`.
 
-OCC's filings give the number of scenarios, the 99% level, the lengths of history and the least liquidation cost of a
-contract. The other defaults are our own. Shares, rates and volatilities are fractions, so 0.04 is 4%.
+Most defaults are our own choices, and [The filings](filings.md) says which are OCC's.
+Shares, rates and volatilities are fractions, so 0.04 is 4%.
 
 Some settings must agree, such as `min_shape` and `max_shape`. If you give one, the other moves to suit it, and if you
 give both, they may not conflict. Nothing ever moves `confidence`, but `evt_share` and `scenarios` rise to suit it.
@@ -35,15 +35,15 @@ SECTIONS = {
         "See [the method](method.md). *Default treatment* is for a risk factor with too few returns to fit.",
     ),
     "suspect_return": ("Checks on prices", "See [Check the data](data-quality.md#checks)."),
-    "flat_rate": ("Rates and dividends", "See [the method](method.md) and [Products](products.md)."),
-    "parity_pairs": ("Today's option prices", "See [the method](method.md) and [Marks](inputs.md#marks)."),
+    "flat_rate": ("Rates and dividends", "See [Option pricing](pricing.md) and [Products](products.md)."),
+    "parity_pairs": ("Today's option prices", "See [Option pricing](pricing.md) and [Marks](inputs.md#marks)."),
     "vvix_multiple": ("Implied volatility", "See [Implied volatility](volatility.md)."),
     "scheduled_events": ("Events", "See [Events](events.md)."),
     "evt_share": ("Charges", "See [Charges](charges.md)."),
     "min_contract_cost": ("Liquidation cost", "See [Charges](charges.md#liquidation-cost)."),
     "stress_tests": ("Stress tests", "See [Stress tests](stress.md)."),
     "stressed_vix": ("Liquidation grids", "Your own quotes from stressed days can [replace the grids](charges.md)."),
-    "shock_law": ("Earlier methodologies", "`methodology` presets these. See [the method](method.md)."),
+    "shock_law": ("Earlier methodologies", "The [earlier methodologies](methodologies.md) preset these."),
     "max_ljung_box": ("Alerts on parameters", "See [`parameter_alerts`](results.md#parameter_alerts)."),
 }
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
