@@ -16,7 +16,10 @@ from tailhouse.ingest.errors import BuildError
 from tailhouse.replay.engine import Replay
 
 FIRST, EX_DATE, EXPIRY = DAYS[-8], DAYS[-6], DAYS[-6]
+LATER = EXPIRY + timedelta(30)
 SCENARIOS = 1000
+CRUDE_PUT = {"symbol": "PUT", "kind": "futures_option", "underlying": "CLK24", "expiry": LATER}
+CRUDE_PUT |= {"option_type": "P", "strike": 80, "exercise": "european"}
 
 
 @pytest.fixture(scope="module")
@@ -83,9 +86,8 @@ def test_realized_profit_counts_dividends_coupons_and_rolls(world, fixed):
     assert fixed["CRUDE", DAYS[-7]]["realized_pnl"] == pytest.approx(
         2000 * (settles[EXPIRY, EXPIRY] - settles[DAYS[-7], EXPIRY])
     )
-    after = EXPIRY + timedelta(30)
     assert fixed["CRUDE", EXPIRY]["realized_pnl"] == pytest.approx(
-        2000 * (settles[DAYS[-4], after] - settles[EXPIRY, after])
+        2000 * (settles[DAYS[-4], LATER] - settles[EXPIRY, LATER])
     )
     assert fixed["CALL", DAYS[-5]]["realized_pnl"] == pytest.approx(10 * (DAYS[-3].day - DAYS[-5].day), abs=2)
     assert ("PUT", FIRST) not in fixed
@@ -99,73 +101,82 @@ def test_baselines_come_from_the_books_own_past(world, fixed):
     assert (row["historical_var"], row["ewma_var"]) == pytest.approx((losses[-5], 2.326348 * np.sqrt(2 * variance)))
 
 
-def test_dollars_stay_constant_a_new_listing_sees_every_stock_and_later_data_changes_nothing(world, tmp_path, replay):
-    market, closes = Market(tmp_path / "market", replay), world[1]
-    market.tables["prices"] = [dict(row) for row in world[0].tables["prices"]]
-    market.hold("STOCK", "AAA", 100)
-    market.hold("NEW", "NEW", 100)
+@pytest.fixture(scope="module")
+def sized(world, tmp_path_factory, replay):
+    """A market, and its days in constant dollars. The backtest alone has every close raised after DAYS[-5]."""
+    folder = tmp_path_factory.mktemp("sized")
+    market = Market(folder / "market", replay)
+    market.tables |= {name: list(world[0].tables[name]) for name in ("prices", "futures_prices")}
     market.stock("WILD", own_vol=0.09)
-    before = backtest(market, tmp_path / "before", Span(FIRST, DAYS[-3]))
-    assert "NEW is unknown" in before["NEW", FIRST]["reason"]
-    whole = market.run(scenarios=SCENARIOS, as_of=DAYS[-3]).column("es")
-    assert before["STOCK", DAYS[-3]]["es"] == pytest.approx(whole["STOCK"] * closes["AAA"][-8] / closes["AAA"][-3])
-    assert before["NEW", DAYS[-3]]["es"] == pytest.approx(whole["NEW"] * closes["NEW"][-7] / closes["NEW"][-3])
-    for row in market.tables["prices"]:
-        row["close"] *= 1.3 if row["date"] > DAYS[-5] else 1
-    after = backtest(market, tmp_path / "after", Span(FIRST, DAYS[-5]))
-    assert [row["total"] for row in after.values()] == [before[key]["total"] for key in after]
-
-
-def test_futures_keep_their_ranks_though_expired_since_and_an_options_hedge_is_not_rolled(world, tmp_path, replay):
-    market, settles, later = Market(tmp_path / "market", replay), world[2], EXPIRY + timedelta(30)
-    market.tables |= {name: world[0].tables[name] for name in ("prices", "futures_prices")}
-    terms = {"kind": "futures_option", "option_type": "P", "strike": 80, "exercise": "european"}
-    market.add("contracts", symbol="PUT", underlying="CLK24", expiry=later, **terms)
+    market.add("contracts", **CRUDE_PUT)
     for day in DAYS[-8:]:
         market.add("implied_vols", date=day, symbol="CLK24", tenor="1M", delta=0.5, vol=0.3)
     for row in [("SPREAD", "CLJ24", 1), ("SPREAD", "CLK24", -1), ("HEDGED", "PUT", 1e-9), ("HEDGED", "CLK24", 1)]:
         market.hold(*row)
-    days = backtest(market, tmp_path / "days", Span(FIRST, DAYS[-5]))
+    market.hold("STOCK", "AAA", 100)
+    market.hold("NEW", "NEW", 100)
+    prices = market.tables["prices"]
+    market.tables["prices"] = [row | {"close": row["close"] * (1.3 if row["date"] > DAYS[-5] else 1)} for row in prices]
+    days = backtest(market, folder / "days", Span(FIRST, DAYS[-3]))
+    market.tables["prices"] = prices
+    return market, days
+
+
+def test_dollars_stay_constant_a_new_listing_sees_every_stock_and_later_data_changes_nothing(world, sized):
+    (market, days), closes = sized, world[1]
+    assert "NEW is unknown" in days["NEW", FIRST]["reason"]
+    market.hold("STOCK_THEN", "AAA", 100 * closes["AAA"][-8] / closes["AAA"][-5])
+    market.hold("NEW_THEN", "NEW", 100 * closes["NEW"][-7] / closes["NEW"][-5])
+    whole = market.run(scenarios=SCENARIOS, as_of=DAYS[-5]).by("margin", "account")
+    for account in ("STOCK", "NEW"):
+        for name in ("es", "total"):
+            assert days[account, DAYS[-5]][name] == pytest.approx(whole[f"{account}_THEN"][name], rel=1e-9)
+
+
+def test_futures_keep_their_ranks_though_expired_since_and_an_options_hedge_is_not_rolled(world, sized):
+    (market, days), settles = sized, world[2]
     first = market.run(scenarios=SCENARIOS, as_of=FIRST).column("es")
     assert days["SPREAD", FIRST]["es"] == pytest.approx(first["SPREAD"], rel=1e-9)
     assert days["HEDGED", DAYS[-5]]["realized_pnl"] == pytest.approx(
-        1000 * (settles[DAYS[-3], later] - settles[DAYS[-5], later])
+        1000 * (settles[DAYS[-3], LATER] - settles[DAYS[-5], LATER])
     )
 
 
-def test_an_index_future_without_settlements_is_tested_at_its_forward(world, tmp_path, replay):
-    market, closes = Market(tmp_path / "market", replay), world[1]["SPX"]
+@pytest.fixture(scope="module")
+def futures(world, tmp_path_factory, replay):
+    """A market, and its days at constant quantities. The third contract is listed days after the first has expired."""
+    folder = tmp_path_factory.mktemp("futures")
+    market = Market(folder / "market", replay)
     market.tables["prices"] = world[0].tables["prices"]
-    market.add("securities", symbol="SPX", dividend_yield_pct=100 * RATE)
-    market.hold("A", "ESM24", 1)
-    day = backtest(market, tmp_path / "days", Span(DAYS[-6], DAYS[-4], constant_dollars=False))["A", DAYS[-5]]
-    assert day["realized_pnl"] == pytest.approx(50 * (closes[-3] - closes[-5]))
-    assert day["es"] == pytest.approx(market.run(scenarios=SCENARIOS, as_of=DAYS[-5]).column("es")["A"], rel=1e-9)
-
-
-def test_an_account_is_tested_whatever_others_hold_or_it_has_closed(world, tmp_path, replay):
-    market, settles, later = Market(tmp_path / "market", replay), world[2], EXPIRY + timedelta(30)
-    market.tables["prices"] = world[0].tables["prices"]
-    # The third contract is first listed days after the first has expired.
     market.tables["futures_prices"] = [
-        row for row in world[0].tables["futures_prices"] if row["expiry"] <= later or row["date"] >= DAYS[-3]
+        row for row in world[0].tables["futures_prices"] if row["expiry"] <= LATER or row["date"] >= DAYS[-3]
     ]
     market.add("products", root="QM", kind="future", underlying="CL", multiplier=500)
-    terms = {"kind": "futures_option", "option_type": "P", "strike": 80, "exercise": "european"}
-    market.add("contracts", symbol="PUT", underlying="CLK24", expiry=later, **terms)
+    market.add("contracts", **CRUDE_PUT)
+    market.add("securities", symbol="SPX", dividend_yield_pct=100 * RATE)
     books = {
         "SECOND": {"CLK24": 1},
         "CLOSED": {"CLK24": 1, "PUT": 0, "CLM24": 0},
         "MINI": {"CLK24": 1, "QMK24": -2},
         "UNLISTED": {"CLM24": 1},
         "CASH": {"USD": 100},
+        "INDEX": {"ESM24": 1},
     }
     for account, book in books.items():
         for symbol, quantity in book.items():
             market.hold(account, symbol, quantity)
-    days = backtest(market, tmp_path / "days", Span(FIRST, DAYS[-3], constant_dollars=False))
+    return market, backtest(market, folder / "days", Span(FIRST, DAYS[-3], constant_dollars=False))
 
-    gain = 1000 * (settles[DAYS[-6], later] - settles[FIRST, later])
+
+def test_an_index_future_without_settlements_is_tested_at_its_forward(world, futures):
+    market, closes, day = futures[0], world[1]["SPX"], futures[1]["INDEX", DAYS[-5]]
+    assert day["realized_pnl"] == pytest.approx(50 * (closes[-3] - closes[-5]))
+    assert day["es"] == pytest.approx(market.run(scenarios=SCENARIOS, as_of=DAYS[-5]).column("es")["INDEX"], rel=1e-9)
+
+
+def test_an_account_is_tested_whatever_others_hold_or_it_has_closed(world, futures):
+    settles, days = world[2], futures[1]
+    gain = 1000 * (settles[DAYS[-6], LATER] - settles[FIRST, LATER])
     assert [days[name, FIRST]["realized_pnl"] for name in ("SECOND", "MINI", "CASH")] == pytest.approx([gain, 0, 0])
     for day in DAYS[-8:-2]:
         assert days["CLOSED", day] | {"account": "SECOND"} == days["SECOND", day]
@@ -216,17 +227,21 @@ def test_every_model_has_the_same_rows_in_a_batch_as_on_its_day_alone(demo):
     days = [day for (day,) in alone.rows("select date from tailhouse.calendar where age in (0, 1, 30)")]
     for replay in (batch, alone):
         replay.keep("curve_fits")
-        replay.replace("input_settings", "select * replace (1000 as scenarios) from tailhouse.input.settings")
+        replay.replace("input_settings", "select * replace (200 as scenarios) from tailhouse.input.settings")
     batch.as_of(days)
     batch.build("margin")
     models = [name for (name,) in batch.rows("select table_name from duckdb_columns() where column_name = '_day'")]
-    assert len(models) > 80
+    models.remove("_days")
+    assert len(models) >= 80
+
+    def digests(replay, rows_of):
+        each = (f"select '{name}', count(*), sum(hash(one)) from ({rows_of(name)}) as one" for name in models)
+        return {name: digest for name, *digest in replay.rows(" union all ".join(each))}
+
     for day in days:
         alone.replace("settings", "select * replace (?::date as as_of) from input_settings", [day])
-        for model in set(models) - {"_days"}:
-            digest = "select count(*), sum(hash(one)) from ({}) as one"
-            among = batch.rows(digest.format(f"select * exclude (_day) from {model} where _day = '{day}'"))
-            assert among == alone.rows(digest.format(f"from {alone.build(model)}")), (model, day)
+        among = digests(batch, f"select * exclude (_day) from {{}} where _day = '{day}'".format)
+        assert among == digests(alone, lambda name: f"from {alone.build(name)}"), day
 
 
 @pytest.mark.parametrize(
@@ -242,7 +257,9 @@ def test_sql_that_duckdb_cannot_batch_is_run_day_by_day(demo, query):
     assert sorted(batch.rows(batch.sql(query))) == [(day, day) for day in days]
 
 
-def test_a_backtest_whose_batches_go_wrong_is_refused(world, tmp_path, monkeypatch):
+def test_a_backtest_whose_batches_go_wrong_is_refused(market, tmp_path, monkeypatch):
+    market.stock("AAA")
+    market.hold("A", "AAA", 100)
     monkeypatch.setitem(ON_EACH_DAY, "stg_prices", "select _day, whole.* from {whole} as whole, _days")
     with pytest.raises(BuildError, match="among other days"):
-        backtest(world[0], tmp_path, Span(FIRST, DAYS[-6], constant_dollars=False, sized_on=AS_OF))
+        backtest(market, tmp_path / "days", Span(FIRST, DAYS[-6]))
