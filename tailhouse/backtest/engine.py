@@ -39,6 +39,7 @@ _WARM_UP = timedelta(days=round(1.5 * HISTORY_DAYS))
 _FEWEST_DAYS = 8
 _Cut = Callable[[list[date]], list[list[date]]]
 
+_QUOTED_DAYS = "select date from tailhouse.input.option_quotes union select date from tailhouse.input.implied_vols"
 _DAYS = """
 select
     margins.account,
@@ -123,11 +124,8 @@ def add_backtest(database: Path, span: Span, progress: Progress, workers: Worker
         parts = run_all(batches)
         _keep_marks(connection, parts)
         connection.register("margins", pa.concat_tables(part.margins for part in parts if part.margins is not None))
-        unvalued = [_sql("unvalued")] if has_books(connection) else []
-        if opened := [part.opened for part in parts if part.opened]:
-            strategies.enter(connection, pa.concat_tables(opened))
-            unvalued.append(strategies.UNVALUED)
-        if unvalued and (later := _later_days(history, unvalued, cut)):
+        strategies.enter(connection, [part.opened for part in parts if part.opened])
+        if later := _later_days(history, cut):
             _keep_marks(connection, parts + run_all(later))
     connection.execute(f"create table realized as {_sql('realized')}")
     ((confidence, stressed_vix),) = history.rows("select confidence, stressed_vix from tailhouse.settings")
@@ -148,7 +146,7 @@ def _keep_marks(connection: duckdb.DuckDBPyConnection, parts: list[Results]) -> 
 
 
 def _history(database: Path, span: Span) -> Replay:
-    """A replay as of the span's end, with the tables `days`, `later_days`, `legs` and `book`."""
+    """A replay as of the span's end, with the tables `days`, `later_days`, `quoted_days`, `legs` and `book`."""
     history = Replay(database)
     end = max(span.last + timedelta(days=10), span.sized_on or span.last)
     start = min(span.first - _WARM_UP, span.sized_on or span.first)
@@ -164,11 +162,11 @@ def _history(database: Path, span: Span) -> Replay:
         "create table days as select date, -age as number from calendar where date >= ?", [start]
     )
     history.connection.execute("create table later_days as select *, number - unnest([1, 2]) as earlier from days")
-    history.connection.execute(strategies.LEGS)
+    history.connection.execute(f"create table quoted_days as {_QUOTED_DAYS}; {strategies.LEGS}")
     sizing = {"sized_on": span.sized_on or span.first, "constant_dollars": span.constant_dollars}
     history.connection.execute(f"create table book as {_sql('book')}", sizing)
     if has_books(history.connection):
-        # Of that book only the strategies' legs stay. As of the end, every future that was held has been listed.
+        # The books really held replace all but the strategies' legs. By the span's end, all their futures are listed.
         history.connection.execute("delete from book where leg is null")
         history.build("held_symbols")
         history.connection.execute(f"insert into book by name {_sql('held_book')}")
@@ -216,9 +214,9 @@ def _batches(history: Replay, span: Span, cut: _Cut) -> list[Days]:
     ]
 
 
-def _later_days(history: Replay, unvalued: list[str], cut: _Cut) -> list[Days]:
+def _later_days(history: Replay, cut: _Cut) -> list[Days]:
     """The days on which to value what was held a day or two before, and is no longer in the book."""
-    held = history.query(f"from ({' union '.join(unvalued)}) order by date")
+    held = history.query(_sql("unvalued"), [has_books(history.connection)])
     return [Days(dates, _on(dates, held), False, True) for dates in cut(held["date"].unique().to_pylist())]
 
 
@@ -230,7 +228,7 @@ def _on(days: list[date], rows: pa.Table) -> pa.Table:
 
 
 def _cut(size: int, threads: int, days: list[date]) -> list[list[date]]:
-    """Evenly and, unless that leaves them too short to be worth planning, into as many for each thread."""
+    """Into even batches of at most `size`. Each thread gets as many, unless that would make them very short."""
     count = math.ceil(len(days) / size)
     count = max(count, min(threads * math.ceil(count / threads), len(days) // _FEWEST_DAYS))
     return [days[n * len(days) // count : (n + 1) * len(days) // count] for n in range(count)]

@@ -39,7 +39,7 @@ ON_EACH_DAY = {
 
 
 class _Recent(NamedTuple):
-    """`rows` are all of the shared model's that those `readers` need, on the batch's first day and any later one."""
+    """The `readers` need only recent rows of the `shared` model. The query `rows` selects enough for a whole batch."""
 
     shared: str
     readers: tuple[str, ...]

@@ -53,7 +53,7 @@ class _Runners:
         return DayRunner(self._database, self._shared)
 
     def close(self) -> None:
-        """They would keep the database attached."""
+        """An idle runner would keep the database attached, and so stop the results from being written."""
         self._idle.clear()
 
 

@@ -35,17 +35,6 @@ select book.date, book.number, book.quantity, book.price as close, legs.* exclud
 from book inner join legs using (leg)
 order by book.date, leg
 """
-# As a book. The profit of one day feeds only a baseline, so it is not worth a day that is not margined anyway.
-UNVALUED = """
-select distinct later.date, '' as account, book.symbol, 'position' as role, 1.0::double as quantity
-from book
-inner join later_days as later on book.number = later.earlier
-anti join marks on later.date = marks.date and book.symbol = marks.symbol
-where
-    book.leg is not null and book.kind = 'option' and later.date <= book.expiry
-    and later.date <= (select max(date) from tailhouse.input.prices)
-    and (later.number = book.number + 2 or later.date = book.expiry or later.date in (select date from opened))
-"""
 _VALUES = """
 select symbol, underlying, call_delta, delta * units as shares, multiplier, problem from {contract_values}, {settings}
 """
@@ -70,9 +59,9 @@ def open_legs(batch: Batch, given: pa.Table) -> pa.Table:
     )
 
 
-def enter(connection: duckdb.DuckDBPyConnection, opened: pa.Table) -> None:
+def enter(connection: duckdb.DuckDBPyConnection, opened: list[pa.Table]) -> None:
     """Put them in the book, in place of their legs. On any other day a leg stays, so that its profit is unknown."""
-    connection.register("opened", opened)
+    connection.register("opened", pa.concat_tables([_OPENED.empty_table(), *opened]))
     connection.execute("delete from book where leg is not null and date in (select date from opened)")
     connection.execute("insert into book by name from opened")
 

@@ -113,6 +113,4 @@ select
     * exclude (given_symbol, sizing_price, has_options)
     replace (quantity * if($constant_dollars and price > 0, sizing_price / price, 1) as quantity)
 from sized
-where
-    not has_options
-    or date in (select date from tailhouse.input.option_quotes union select date from tailhouse.input.implied_vols)
+where not has_options or date in (from quoted_days)

@@ -25,4 +25,4 @@ left join stg_futures_prices as settlements
     on listed.product = settlements.product and listed.expiry = settlements.expiry and days.date = settlements.date
 qualify
     not bool_or(symbols.kind = 'option' and positions.quantity <> 0) over (partition by days.date, positions.account)
-    or days.date in (select date from tailhouse.input.option_quotes union select date from tailhouse.input.implied_vols)
+    or days.date in (from quoted_days)
