@@ -1,4 +1,4 @@
-"""An account's margin and realized losses over time. A step is one day, or several in a long backtest."""
+"""Charts of an account over time. A step is one day, or several in a long backtest."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -41,6 +41,22 @@ def baseline_chart(time: Axis, steps: list[Row]) -> Chart | None:
     chart = _frame(time, steps, (*_BASELINES, "var"))
     for measure in (*_BASELINES, "var"):
         chart.steps(measure, _series(steps, measure))
+    return chart
+
+
+def trend_chart(days: Sequence[date], margins: list[Row]) -> Chart:
+    """The total in each day's run. A day without the account is empty, and one on which it was incomplete has a dot."""
+    places = {day: n for n, day in enumerate(days)}
+    known = [row for row in margins if row["total"] is not None]
+    totals = [0.0, *(row["total"] for row in known)]
+    chart = Chart(time_axis(days), round_axis(min(totals), max(totals)))
+
+    def bars(rows: list[Row]) -> list[tuple[float, float, float]]:
+        return [(places[row["as_of"]] + 0.1, places[row["as_of"]] + 0.9, row["total"]) for row in rows]
+
+    chart.bars("body", bars([row for row in known if row["excess"] >= 0]))
+    chart.bars("tail", bars([row for row in known if row["excess"] < 0]))
+    chart.dots("over over-es", [(places[row["as_of"]] + 0.5, 0) for row in margins if row["total"] is None])
     return chart
 
 

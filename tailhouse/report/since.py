@@ -4,19 +4,11 @@ from collections.abc import Container
 
 import duckdb
 
+from tailhouse.report.history_chart import trend_chart
 from tailhouse.report.reading import Row, by_account, rows
-from tailhouse.report.trend_chart import trend_chart
 
 _CAUSES = ("positions", "market", "settings")
-_SUMMED = (
-    "total_before",
-    "total_after",
-    "change",
-    "base_change",
-    "stress_change",
-    "liquidation_change",
-    "other_change",
-)
+_CHARGES = ("base_change", "stress_change", "liquidation_change", "other_change")
 
 
 def day_change(connection: duckdb.DuckDBPyConnection, tables: Container[str]) -> Row | None:
@@ -29,7 +21,7 @@ def day_change(connection: duckdb.DuckDBPyConnection, tables: Container[str]) ->
     known = [account for account in accounts if account["change"] is not None]
     sums = {
         name: None if any(account[name] is None for account in known) else sum(account[name] for account in known)
-        for name in (*_SUMMED, *_CAUSES)
+        for name in ("total_before", "total_after", "change", *_CHARGES, *_CAUSES)
     }
     return sums | {
         "accounts": accounts,

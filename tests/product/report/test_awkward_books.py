@@ -11,6 +11,8 @@ from tailhouse.report.reading import rows as report_rows
 from tailhouse.report.smile_chart import quoted_vols
 from tailhouse.store.connections import connect
 
+REVERSED = r"RIGHT\u202eبنك"
+
 
 def stored(run, folder):
     """A database file with every table that the report reads."""
@@ -27,7 +29,7 @@ def awkward(replay, tmp_path_factory):
     market = Market(folder / "market", replay)
     market.stock("AAA")
     market.chain("AAA", 178, range(70, 135, 5), half_spread=0.1, american=True)
-    for name in [*HOSTILE, "BROKEN", "RIGHT\u202eLEFT"]:
+    for name in [*HOSTILE, "BROKEN", "RIGHT\u202eبنك"]:
         market.hold(name, "AAA", -100)
         market.add("accounts", account=name, member=HOSTILE[1], tier="firm")
     market.add("add_ons", account=HOSTILE[0], name=HOSTILE[1], amount=5)
@@ -43,13 +45,17 @@ def awkward(replay, tmp_path_factory):
 
 def test_users_text_stays_text(awkward, visit):
     page = visit(awkward[1], width=360)
-    assert set(sections(page)) >= {*HOSTILE, r"RIGHT\u202eLEFT"}
+    assert set(sections(page)) >= {*HOSTILE, REVERSED}
     assert {row[0] for row in cells(page, "#calls")} >= set(HOSTILE)
     assert HOSTILE[1] in sections(page)[HOSTILE[0]].locator(".charges").inner_text()
     assert page.locator("script, img").count() == 0
     assert page.locator("h1").count() == 1
     assert page.locator(".simulated").count() == 0
     assert fits(page)
+    page.set_viewport_size({"width": 1280, "height": 900})
+    rights = "all => all.map(one => one.getBoundingClientRect().right)"
+    ends = sections(page)[REVERSED].locator("summary > *").evaluate_all(rights)
+    assert ends == sorted(ends)
 
 
 def test_input_says_what_each_file_of_positions_was_checked_against(awkward):
