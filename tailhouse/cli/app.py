@@ -29,18 +29,22 @@ for command in (
 app.add_typer(runs.app, name="runs")
 
 
+def _fail(status: int, message: str) -> None:
+    for line in f"error: {message}".split("\n"):
+        say(line)
+    sys.exit(status)
+
+
 def main() -> None:
     # A command is short, and most of its objects come from imports. Collecting less often saves a tenth of its time.
     gc.set_threshold(200_000)
     try:
         app()
     except (InputError, OSError) as error:
-        say(f"error: {error}")
-        sys.exit(UNUSABLE)
+        _fail(UNUSABLE, str(error))
     except BuildError as error:
-        say(f"error: The build failed, and nothing was published.\n{error}")
-        sys.exit(FAILED)
+        _fail(FAILED, f"The build failed, and nothing was published.\n{error}")
     finally:
-        # Sparing the last collection leaves DuckDB to clean up after Python has gone, at which 3.14 aborts.
+        # Skipping the last collection saves time, but DuckDB then cleans up so late that Python 3.14 aborts.
         if sys.version_info < (3, 14):
             gc.freeze()

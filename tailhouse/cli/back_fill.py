@@ -38,7 +38,7 @@ def back_fill(
     style: Format,
     fail_on_breach: bool,
 ) -> int:
-    """Returns the exit status. It is that of the whole span, so a command that is resumed ends as it would have."""
+    """Returns the exit status. It counts the days that were done already, so resuming does not hide a failure."""
     days = plan_days(source, *span, warehouse, redo)
     for line in _plan_in_words(days):
         say(line)

@@ -7,8 +7,8 @@ from typing import Any
 
 from tailhouse.cli.options import DEFAULT_WAREHOUSE
 from tailhouse.cli.rows import Format, allow_any_text, print_rows
-from tailhouse.cli.terminal import warn
-from tailhouse.messages import TOO_LOW, UNDERSTATING, counted, printable
+from tailhouse.cli.terminal import one_line, warn
+from tailhouse.messages import TOO_LOW, UNDERSTATING, counted
 from tailhouse.store.connections import open_run
 
 Finding = dict[str, Any]
@@ -104,7 +104,7 @@ def _some(subjects: Sequence[str]) -> str:
 
 
 def print_findings(findings: Sequence[Finding], style: Format, on_a_screen: int | None = None) -> None:
-    """All of them, unless they are for a screen that has a limit. That gets the first that are more than notes."""
+    """With a limit `on_a_screen`, a table has only that many findings, and no notes. CSV and JSON have all."""
     from tailhouse.building.check import COLUMNS
 
     if style is not Format.TABLE:
@@ -115,6 +115,6 @@ def print_findings(findings: Sequence[Finding], style: Format, on_a_screen: int 
     for finding in findings if on_a_screen is None else faults[:on_a_screen]:
         held = "" if finding["is_held"] else " (not held)"
         account = f"{finding['subject']}: " * (finding["check_name"] == "unvalued_position")
-        print(printable(f"{finding['rank']:>2}. {finding['severity']}{held}: {account}{finding['message']}"))
+        print(one_line(f"{finding['rank']:>2}. {finding['severity']}{held}: {account}{finding['message']}"))
     on_held = counted(sum(finding["is_held"] for finding in faults), "touch[es|] what is held")
     print(f"Faults: {len(faults):,}, of which {on_held}. Notes: {len(findings) - len(faults):,}.")

@@ -22,6 +22,11 @@ DAY = ["%Y-%m-%d"]
 DEFAULT_WAREHOUSE = Path("warehouse")
 
 
+def as_text(argument: str) -> str:
+    """A byte that is no letter in the terminal's encoding becomes a question mark, since DuckDB cannot take it."""
+    return argument.encode(errors="replace").decode()
+
+
 def settings_of(assignments: list[str] | None, as_of: str | None = None) -> dict[str, Any]:
     from tailhouse.ingest.settings import parse_assignment
 

@@ -7,7 +7,7 @@ import typer
 
 from tailhouse import api, store
 from tailhouse.cli.findings import print_findings, remind, stored_findings
-from tailhouse.cli.options import DEFAULT_WAREHOUSE, INCOMPLETE, RunId, Style, Warehouse
+from tailhouse.cli.options import DEFAULT_WAREHOUSE, INCOMPLETE, RunId, Style, Warehouse, as_text
 from tailhouse.cli.rows import Format, print_rows
 from tailhouse.cli.terminal import say, warn
 from tailhouse.ingest.errors import InputError
@@ -36,7 +36,7 @@ def sql(
     try:
         with connect(database) as connection:
             query_extras.provide(connection, database, query)
-            if (result := connection.sql(query)) is not None:
+            if (result := connection.sql(as_text(query))) is not None:
                 # A JSON object cannot have a name twice, and selecting again numbers the repeats.
                 result = result.select("*") if style is Format.JSON else result
                 print_rows(result.columns, result.fetchall(), style)
@@ -79,7 +79,7 @@ def what_if(
 
 
 def _change(text: str, role: str) -> tuple[str, str, float]:
-    symbol, _, quantity = text.rpartition("=")
+    symbol, _, quantity = as_text(text).rpartition("=")
     try:
         return symbol, role, float(quantity)
     except ValueError:

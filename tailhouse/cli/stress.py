@@ -6,7 +6,7 @@ import typer
 
 from tailhouse import store
 from tailhouse.cli.findings import remind
-from tailhouse.cli.options import DEFAULT_WAREHOUSE, INCOMPLETE, RunId, Style, Warehouse
+from tailhouse.cli.options import DEFAULT_WAREHOUSE, INCOMPLETE, RunId, Style, Warehouse, as_text
 from tailhouse.cli.rows import Format
 from tailhouse.cli.terminal import say
 from tailhouse.ingest.errors import InputError
@@ -51,7 +51,7 @@ def stress(
 
 
 def _shock(text: str) -> tuple[str, str]:
-    target, is_pair, pct = text.rpartition("=")
+    target, is_pair, pct = as_text(text).rpartition("=")
     if not is_pair:
         raise InputError(f"{text}: write it as TARGET=PCT, such as SPX=-20.")
     return target, pct

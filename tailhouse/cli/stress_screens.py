@@ -1,12 +1,12 @@
-"""What `stress` prints. CSV and JSON get the rows of `stress_results`. Each screen returns what has no figures."""
+"""What `stress` prints. CSV and JSON get the rows of `stress_results`. A screen returns its errors."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from tailhouse.cli.rows import Format, print_rows
-from tailhouse.cli.terminal import warn
-from tailhouse.messages import counted, printable
+from tailhouse.cli.terminal import one_line, warn
+from tailhouse.messages import counted
 from tailhouse.store.connections import literal
 
 if TYPE_CHECKING:
@@ -143,4 +143,4 @@ def _print_cover(connection: duckdb.DuckDBPyConnection, relation: str) -> None:
     for n, (cover, loss, members, scenario, incomplete) in enumerate(sorted(covers.fetchall())):
         found = f"{loss:,.0f} beyond margin, from {members} in {scenario}" if loss else "no loss goes beyond margin"
         caveat = f" That leaves out the members of {counted(incomplete, 'account[|s]')} without figures."
-        print("\n" * (n == 0) + printable(f"Cover {cover}: {found}.") + caveat * bool(incomplete))
+        print("\n" * (n == 0) + one_line(f"Cover {cover}: {found}.") + caveat * bool(incomplete))

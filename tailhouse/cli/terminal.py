@@ -13,10 +13,15 @@ from tailhouse.messages import printable
 _SECONDS_BETWEEN_LINES = 15
 
 
+def one_line(text: str) -> str:
+    """A name with a line break in it must not pass for a message of its own."""
+    return printable(text).replace("\n", r"\n")
+
+
 def say(message: str) -> None:
     # Where both streams go to one file, what was printed first comes first.
     sys.stdout.flush()
-    print(printable(message), file=sys.stderr)
+    print(one_line(message), file=sys.stderr)
 
 
 def warn(message: str) -> None:

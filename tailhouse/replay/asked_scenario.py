@@ -34,7 +34,7 @@ class Scenario:
         return ", ".join(row["source_file"] for row in self.rows())
 
     def rows(self) -> list[dict[str, str]]:
-        """Their cells as text. Each row's own words stand where a file's name would."""
+        """As rows of the input table. A message names a row by its `source_file`, so that holds the user's words."""
         rows = [{"source_file": one.words, "target": one.target, one.column: repr(one.pct)} for one in self.shocks]
         if self.days:
             start, end = map(str, self.days)

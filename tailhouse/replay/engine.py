@@ -20,8 +20,9 @@ _BRACED = re.compile(r"\{(\w+)\}")
 
 
 class Replay:
-    """The stored run is the catalog `tailhouse`. What is replaced or redone lies in memory under its plain name,
-    an input table as `input_NAME`. A model is redone when it is asked for and something upstream has changed.
+    """The stored run is attached as the catalog `tailhouse`. A model that is replaced or redone is a table in memory
+    with the same name, and an input table is `input_NAME`. A model is redone when it is asked for, if something
+    upstream has changed.
 
     A replay that `skips` does not run the SQL of a model whose needs have no rows. Most books use few kinds of
     product, and planning the SQL of the others would take longer than the margin.
@@ -30,13 +31,13 @@ class Replay:
     def __init__(self, database: Path, skips: bool = False) -> None:
         self.database, self._skips = database, skips
         self.connection = duckdb.connect(config={"threads": thread_count()})
-        # Of the tables in memory, and of the stored ones.
+        # Whether each table is empty: those in memory, and those that were stored.
         self._is_empty, self._was_empty = dict[str, bool](), dict[str, bool]()
         self.attach(database, "tailhouse")
         self.graph = Graph.of_run(database, self.connection)
         # The models whose rows a large run did not store, and those of them that have been worked out again.
         self._left_out, self._restored = self.graph.left_out(self.connection), set[str]()
-        # DuckDB draws one on standard output in a script that it takes for interactive.
+        # DuckDB would draw its bar on standard output, among the results.
         self.connection.execute("set enable_progress_bar = false")
         register(self.connection)
         self._replaced, self._kept = set[str](), set[str]()
@@ -141,7 +142,7 @@ class Replay:
         return True
 
     def _select(self, sql: str, mentions: Mapping[str, str]) -> str:
-        """The query, reading from where they now lie the nodes that it mentions in those words."""
+        """`mentions` maps words of the query to models. Each is replaced by the relation that now holds the model."""
         return replaced(sql, {words: self.build(name) for words, name in mentions.items()})
 
     def _create(self, name: str, query: str, parameters: Sequence[Any] = ()) -> int:
@@ -155,7 +156,7 @@ class Replay:
     def _has_no_rows(self, name: str) -> bool:
         self._update(name)
         if name in self._left_out and not self._is_changed(name):
-            # It was not idle, and it would take long to make sure.
+            # A run leaves out only a model that had work to do, and restoring it to count its rows would be slow.
             return False
         relation = self.build(name)
         known = self._is_empty if self._is_changed(name) else self._was_empty

@@ -49,7 +49,7 @@ def stress(replay: Replay, account: str | None, scenario: Scenario) -> pa.Table:
         # A large run would have to work its returns out again.
         replay.replace("past_moves", "from tailhouse.past_moves limit 0")
     replay.replace("slide_points", "from tailhouse.slide_points limit 0")
-    # An American option's unmoved price shares its tree with these, and without them would differ in the seventh digit.
+    # An American option is priced on one tree for all its points, so dropping these would change the seventh digit.
     replay.keep("portfolio_margin_points")
     if account is not None:
         replay.keep("account_pnl")

@@ -84,6 +84,7 @@ def test_the_terminal_shows_markup_and_obeys_none(stored):
     assert not {"\x1b", "\x07", "\u202e"} & set(outcome.stdout + outcome.stderr)
     assert r"[/bold] :smile: \x1b[31mred" in outcome.stdout
     assert r"breach: delta of the member [/bold] :smile: \x1b[31mred" in outcome.stderr
+    assert r"breach: delta of the member two\nlines</script> is" in outcome.stderr
     assert r"it's {{ é }} [b].csv, row 16: <I>{{ Y }}\x1b[2J" in outcome.stderr
 
 
@@ -114,6 +115,7 @@ def test_both_reports_escape_the_text(stored, tmp_path):
     assert all(escape(name) in margin for name in NAMES[:3])
     assert all(f'<td class="text">{escape(name)}<td>990' in margin for name in sorted(NAMES)[:5])
     assert f"Member {escape(NAMES[2])} <small>delta" in margin
+    assert "<small>Margins may be too low</small>" in margin
     assert escape(REASON.replace("\x1b", r"\x1b")) in quality
     assert [raw for raw in ("<script", "<B>", "<I>", "\x1b", "\u202e") if raw in margin + quality] == []
 
@@ -134,6 +136,11 @@ def test_questions_work_without_the_input_in_a_moved_warehouse(stored):
     (row,) = asked(stored, "stress", "--account", NAMES[0], "--shock", f"{ODD}=-20")
     assert (row["scenario"], row["pnl"]) == (f"{ODD}=-20%", pytest.approx(-200))
     assert {row["account"] for row in asked(stored, "explain", "latest", "latest")} == {*NAMES, "=LOST"}
+
+
+def test_a_byte_that_is_no_letter_is_an_unknown_name(stored):
+    outcome = called("stress", "--shock", "\udcff=-5", "--warehouse", stored[1])
+    assert (outcome.returncode, "the target ? is unknown" in outcome.stderr) == (2, True)
 
 
 def test_python_finds_each_account_by_its_name(stored):

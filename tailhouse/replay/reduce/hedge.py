@@ -32,7 +32,7 @@ order by proxies.choice
 limit 1
 """
 _STEPS_A_ROUND, _MOST_ROUNDS = 24, 8
-# Of the size. The total is nearly flat around its least.
+# As a share of the hedge's size. The total is nearly flat around its minimum.
 _CLOSE_ENOUGH = 0.01
 
 

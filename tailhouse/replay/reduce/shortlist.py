@@ -11,7 +11,7 @@ from tailhouse.replay.engine import Replay
 from tailhouse.replay.reduce.copies import Choice, Trade, held_alone
 from tailhouse.udfs.arrays import Floats, Ints
 
-# How many more than are shown pass each step. An estimate sees only part of the total.
+# Each step keeps this many candidates beyond those to be shown, because an estimate sees only part of the total.
 _LARGEST_POSITIONS, _LARGEST_UNDERLYINGS, _SPARE = 150, 60, 10
 _CORRELATIONS = ("pnl", "perfect", "zero")
 
