@@ -86,7 +86,7 @@ def _expectation(entry: Mapping[str, Any], number: int, frame: pd.DataFrame) -> 
 
 
 def _compared_columns(condition: Any, dates: list[str]) -> Iterator[str]:
-    """pandas gets even these as text, in which a backtick would end a quoted name."""
+    """The columns that a condition names. It reaches pandas as text, in which a backtick would end a quoted name."""
     kind = condition.get("type") if isinstance(condition, dict) else None
     if kind in ("and", "or"):
         for part in condition["conditions"]:

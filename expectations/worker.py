@@ -15,7 +15,7 @@ _started: list[subprocess.Popen[bytes]] = []
 
 
 def start() -> None:
-    """The process ends when its parent does."""
+    """Starts the gate's process, which ends when its parent does."""
     command = [sys.executable, "-P", "-m", __name__]
     _started.append(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE))
 

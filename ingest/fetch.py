@@ -115,7 +115,7 @@ def fetch_market(
 def _own_symbols(
     connection: duckdb.DuckDBPyConnection, name: str, files: dict[str, Path], reading: Reading
 ) -> set[str]:
-    """What the user's files cover, with which a download would disagree. Of quotes, the roots quoted that day."""
+    """The symbols that the user's own files cover, which are not fetched. For quotes, the roots quoted that day."""
     own = {label: path for label, path in files.items() if not label.startswith(f"{name}/yahoo/")}
     if not own:
         return set()
@@ -152,7 +152,7 @@ def _fetch_reports(yahoo: Yahoo, folder: Path, symbol: str, own: list[date], day
 
 
 def _history(yahoo: Yahoo, symbol: str, indices: set[str], day: date, is_root: bool) -> tuple[str, pd.DataFrame]:
-    """With the symbol under which it was found, since the root BRKB is the ticker BRK-B."""
+    """The symbol under which a history was found, and that history. The root BRKB is found as the ticker BRK-B."""
     try:
         return symbol, yahoo.history("^GSPC" if symbol == "SPX" else f"^{symbol}" if symbol in indices else symbol, day)
     except UnavailableError:

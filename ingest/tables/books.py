@@ -26,7 +26,7 @@ order by account, symbol, source_file, source_row;
 
 
 def days_to_read(sheets: Sequence[DatedBooks], reading: Reading) -> list[date]:
-    """Raises `InputError` if there is none."""
+    """The days whose books are wanted. Raises `InputError` if none of them has one."""
     days = frozenset[date]().union(*(sheet.days for sheet in sheets))
     label = sheets[0].cells.label if len(sheets) == 1 else "positions"
     if not days:
@@ -57,7 +57,7 @@ def has_books(connection: duckdb.DuckDBPyConnection) -> bool:
 
 
 def require_books(connection: duckdb.DuckDBPyConnection, days: Iterable[date]) -> None:
-    """Of such an input. Raises `InputError` if any of the days has no book."""
+    """Raises `InputError` if any of the days has no book in an input that `has_books`."""
     given = connection.execute(f"select distinct book_date from input.{EVERY_BOOK}").fetchall()
     _refuse_days_without_books(days, {day for (day,) in given}, "positions")
 

@@ -81,7 +81,7 @@ def named_files(folder: Path, table: str) -> dict[str, Path]:
 
 
 def may_be_read(entry: Path) -> bool:
-    """Whether more than the name matters of this file or subfolder of an input folder."""
+    """Whether a run may open this file or subfolder of an input folder."""
     return entry.name == FILE_NAME or _table_named(entry) is not None or _is_data(entry)
 
 
@@ -103,12 +103,12 @@ def _table_named(entry: Path) -> str | None:
 
 
 def _is_variant(entry: Path) -> bool:
-    """Such as positions.2023.csv, which is not simply the table."""
+    """Whether the name has more than the table's and a suffix, as positions.2023.csv has."""
     return "." in stem(entry.name) and stem(entry.name) != entry.name
 
 
 def _recognise(path: Path, reading: Reading) -> tuple[str | None, str]:
-    """The table, or else why there is none."""
+    """The table that the file's content shows it to hold, or else the reason that it shows none."""
     try:
         sheets = read_file(path, path.name, Reading(reading.settings, table="events" * (path.suffix == ".json"))).sheets
     except InputError as error:

@@ -14,7 +14,7 @@ TABLES = {
 def store_earlier(
     connection: duckdb.DuckDBPyConnection, margins: pa.Table | None = None, factors: pa.Table | None = None
 ) -> None:
-    """The latest days of those rows of `margin`, and those of `risk_factors`. Outside a warehouse there are none."""
+    """Keeps the last `DAYS` of earlier runs' `margin`, and the last run's `risk_factors`. Either may be absent."""
     latest = f"qualify dense_rank() over (order by as_of desc) <= {DAYS}"
     for (name, columns), rows, choice in zip(TABLES.items(), (margins, factors), (latest, ""), strict=True):
         declared = ", ".join(f"{column} {kind}" for column, kind in columns.items())

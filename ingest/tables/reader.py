@@ -65,7 +65,7 @@ def load_table(
 
 
 def columns_of(table: Table) -> str:
-    """As `create table` takes them."""
+    """The table's columns and their types, as `create table` takes them."""
     columns = ", ".join(f'"{column.name}" {_SQL_TYPES.get(column.kind, "text")}' for column in table.columns)
     return f"{columns}, source_file text, source_row bigint"
 

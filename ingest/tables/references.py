@@ -39,7 +39,7 @@ def check_affiliates(connection: duckdb.DuckDBPyConnection) -> None:
 
 
 def check_limits(connection: duckdb.DuckDBPyConnection, is_whole_book: bool) -> None:
-    """Positions that replace the folder's may lack any account. Its limits are then unchecked, which is a breach."""
+    """Positions given in place of the folder's may lack an account. Its limits are then reported as unchecked."""
     for file, row, account, member in connection.execute(_UNKNOWN_HOLDER, [is_whole_book]).fetchall():
         raise InputError(
             f"{file}, row {row}: the account {account} is in neither positions nor accounts. Check its name. If it "

@@ -13,7 +13,7 @@ _NEEDED = ({"account", "member"}, {"minimum", "maximum"})
 
 
 def holds_limits(path: Path, label: str, reading: Reading) -> bool:
-    """A folder may be older than this table, and have something else under its name. That gets a warning."""
+    """A folder from before this table existed may have another file of that name. That gets a warning."""
     try:
         sheets = read_file(path, label, Reading(reading.settings, table="limits")).sheets
     except InputError as error:

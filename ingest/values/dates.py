@@ -157,7 +157,7 @@ def _orders_shown(texts: list[str]) -> dict[str, str]:
 
 
 def _order(texts: list[str], column: pa.Array, cells: Cells, reading: Reading) -> str:
-    """What the column shows, or else the rest of the file, the vendor's habit, the setting, or the weekends."""
+    """The order that the column shows, or else the rest of the file, the vendor, the setting, or the weekends."""
     year_last = (text for text in texts if _YEAR_LAST.fullmatch(_day_part(text)))
     doubtful = [text for text in year_last if read_date(text, "dmy") != read_date(text, "mdy")]
     if not doubtful:

@@ -13,7 +13,7 @@ def third_friday(month: date) -> date:
 
 
 def vix_expiry(wednesday: date) -> date:
-    """The business day before, if that day or the Friday 30 days later is a holiday."""
+    """That Wednesday, or the business day before if it or the Friday 30 days later is a holiday."""
     is_open = all(business_day(day) == day for day in (wednesday, wednesday + timedelta(30)))
     return wednesday if is_open else business_day(wednesday - timedelta(1))
 
@@ -24,7 +24,7 @@ def monthly_vix_expiry(month: date) -> date:
 
 
 def listed_root(underlying: str, expiry: date) -> str:
-    """The root under which options on it expire that day. Where both of an index's do, the monthly's."""
+    """The root of the underlying's options that expire that day. If an index has two such roots, the monthly one."""
     if underlying not in WEEKLY_ROOTS or expiry.year in (MINYEAR, MAXYEAR):
         return underlying
     friday = third_friday(expiry)

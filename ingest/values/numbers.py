@@ -62,7 +62,7 @@ def _refuse_hidden_percents(column: pa.Array, cells: Cells) -> None:
 
 
 def _plain(text: str) -> str:
-    """With ASCII in place of its typographic spaces, dashes and digits."""
+    """The text with ASCII in place of its typographic spaces, dashes and digits."""
     text = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
     # A longer run of spaces means no more, and the pattern would try every way of dividing it.
     return re.sub("   +", "  ", text) if "   " in text else text
@@ -79,7 +79,7 @@ def _evidence(texts: Iterable[str]) -> Counter[str]:
 
 
 def _decimal_mark(column: pa.Array, cells: Cells, reading: Reading) -> str:
-    """What the column shows, or else the rest of the file, the setting, or the kind of file."""
+    """The mark that the column shows, or else the rest of the file, the setting, or the kind of file."""
     texts = column.drop_null().unique().to_pylist()
     if shown := _evidence(texts):
         return "comma" if shown["comma"] > shown["point"] else "point"

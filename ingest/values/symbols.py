@@ -66,7 +66,7 @@ def osi(root: str, expiry: date, option_type: str, strike: float) -> str:
 
 
 def option_root(symbol: str) -> str | None:
-    """Of a symbol in its one spelling. None if it is not an option."""
+    """The root of a symbol that is in its one spelling. None if it is not an option."""
     return option["root"] if (option := _OSI.fullmatch(symbol)) else None
 
 

@@ -46,7 +46,7 @@ class DatedBooks:
         return self.cells.take(np.concatenate([self.head, self._places(day)]))
 
     def accounts_on(self, day: date) -> set[str]:
-        """As they are written. Without a column for them, the file's name stands for its one account."""
+        """The accounts as they are written. Without a column for them, the file's name stands for its one account."""
         if (place := named_fields(self.header).get("account")) is None:
             return {self.cells.name} if day in self.days else set()
         return set(map(str, self.cells.columns[place].take(self._places(day)).drop_null().unique().to_pylist()))

@@ -159,7 +159,7 @@ def _is_of_names(cells: list[str], symbols: list[str]) -> bool:
 
 
 def _is_of_amounts(texts: set[str]) -> bool:
-    """Such as profits. A few small whole numbers could be codes, or multipliers."""
+    """Whether the cells are amounts, such as profits. A few small whole numbers could be codes, or multipliers."""
     texts = {text.rstrip("%") for text in texts}.difference(NOTHING) - {""}
     return all(map(is_number, texts)) and (len(texts) > 3 or any(re.search(r"[.,]\d|^[-(]", text) for text in texts))
 

@@ -42,7 +42,7 @@ def bare(heading: str) -> str:
 
 
 def holds_no_positions(title: str) -> bool:
-    """Whether a heading alone makes that sure."""
+    """Whether a heading alone shows that its section has no positions."""
     is_other = wording.TRADE_HEADING.fullmatch(heading := bare(title)) or wording.OTHER_HEADING.fullmatch(heading)
     return bool(is_other) and not wording.AMBIGUOUS_HEADING.fullmatch(heading)
 
@@ -54,13 +54,13 @@ def balance_columns(header: Row) -> dict[int, str]:
 
 
 def is_symbol(text: str) -> bool:
-    """As a broker writes one, in capitals."""
+    """Whether the text is a symbol as a broker writes one, in capitals."""
     is_code = re.fullmatch(r"/?[A-Z0-9]{1,4}[FGHJKMNQUVXZ]\d\d?|\d{3}[0-9A-Z]{2}[A-Z][0-9A-Z]{2}\d", text)
     return len(text) < 60 and bool((text.isupper() and is_ticker(text)) or is_code or option_root(canonical(text)))
 
 
 def is_date(text: str) -> bool:
-    """Not a spreadsheet's count of days, which any amount might be."""
+    """A spreadsheet's count of days does not count here, because any amount might pass for one."""
     if not 5 < len(text) < 60 or re.fullmatch(r"\d{5}[.,]\d*", text):
         return False
     return bool(read_date(day := text.partition(";")[0], "mdy") or read_date(day, "dmy"))

@@ -90,7 +90,7 @@ def cut(cells: Cells, reading: Reading) -> tuple[list[Section], list[Figure]]:
 
 
 def _rows_to_look_at(cells: Cells) -> dict[int, Row]:
-    """All but those with a plain symbol and quantity, of which there may be millions."""
+    """The rows by place, leaving out those with a plain symbol and quantity, of which there may be millions."""
     head = cells.head()
     first = next((place for place, row in enumerate(head) if has_holdings(row)), None)
     if len(cells) <= HEAD_ROWS:
@@ -211,7 +211,7 @@ def _names_an_account(row: Row) -> bool:
 
 
 def _is_subheading(text: str) -> bool:
-    """Such as Options or Trades, over rows that keep the header above."""
+    """Whether it is a heading such as Options or Trades, over rows that keep the header above."""
     return holds_no_positions(text) or wording.is_class_heading(text)
 
 

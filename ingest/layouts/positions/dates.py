@@ -12,7 +12,7 @@ from tailhouse.ingest.values.words import word
 
 
 def judge_dates(rows: Rows, holdings: list[Holding], book: Book) -> None:
-    """They may be report dates, or the days on which lots were bought."""
+    """Dates the holdings by a column of report dates, and doubts one that may also give the days of trades."""
     cells, summaries = rows.section.cells, [holding for holding in holdings if not holding.is_lot]
     for place in rows.columns.dates:
         name, dated = cells.header[place] or f"column {place + 1}", [h for h in summaries or holdings if h.cells[place]]

@@ -58,7 +58,7 @@ def _has_summary(group: list[Holding]) -> bool:
 
 
 def _is_set_apart(pair: list[Holding], columns: Columns) -> bool:
-    """By a word in a column that was not understood, or by a cell that only one of the two fills."""
+    """Whether two rows differ in a word that was not understood, or in which cells they fill."""
     blanks = [[word(cell) in ("", "various", "multiple") for cell in holding.cells] for holding in pair]
     unsure = [*columns.unknown, *(place for name, place in columns.places.items() if name == "level")]
     return blanks[0] != blanks[1] or bool(_differing(pair, unsure))
@@ -96,7 +96,7 @@ def _accounts(rows: list[Holding], columns: Columns) -> Iterator[Doubt]:
 
 
 def _lost_signs(rows: list[Holding], columns: Columns) -> Iterator[Doubt]:
-    """Of a file in which nothing was read as short."""
+    """Cells that speak of a short position, in a file in which nothing was read as short."""
     vague = [columns.places[name] for name in ("option_type", "asset_type") if name in columns.places]
     shares = [holding for holding in rows if holding.kind == "share" and holding.quantity]
     for place, name in enumerate(columns.header):

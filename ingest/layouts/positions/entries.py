@@ -136,7 +136,7 @@ def _amounts(name: str, given: pa.Array, is_needed: bool, cells: Cells, reading:
 
 
 def _usual_currency(section: Section, places: dict[str, int]) -> str:
-    """That which the header names for prices, or else for values, or else any that it or the titles name."""
+    """The currency that the header names for prices, or else for values, or else any that the section names."""
     header = section.cells.header
     for name in (price_field(places), "value"):
         if name in places and (named := wording.currency_in(header[places[name]])):

@@ -37,7 +37,7 @@ class Section:
 
     @property
     def named_currency(self) -> str | None:
-        """That which the header names, or else the titles."""
+        """The currency that the header names, or else the titles."""
         return next(filter(None, map(currency_in, self.cells.header)), self.currency)
 
     @property

@@ -97,7 +97,7 @@ def drop_lots(book: Book, label: str, reading: Reading) -> None:
 
 
 def keep_one_level(book: Book, parts: Headers, label: str, reading: Reading) -> None:
-    """Of trades. Interactive Brokers may list an order, its executions, and the lots that they closed."""
+    """Counts each trade once. A broker may list an order, its executions, and the lots that they closed."""
 
     def level(holding: Holding) -> str:
         place = parts[holding.part].places.get("level")

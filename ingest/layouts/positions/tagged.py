@@ -145,7 +145,7 @@ def _tables(cells: Cells, reading: Reading) -> Iterator[_Table]:
 
 
 def _base_currencies(tables: list[_Table]) -> dict[str | None, str]:
-    """Each account's, in a Flex query: as it is stated, or else as its rates of exchange show."""
+    """Each account's base currency in a Flex query: as it is stated, or else as its rates of exchange show."""
     stated, shown = dict[str | None, str](), dict[str | None, str]()
     for table in tables:
         for row in table.rows.values():

@@ -75,7 +75,7 @@ def date_sections(sections: list[Section], remarks: list[Row], cells: Cells, rea
 
 
 def in_usual_order(cells: Cells, reading: Reading) -> Cells:
-    """For a lone date, which only dates the marks. A mark without a date would count as today's."""
+    """Takes a lone date in doubt as mdy. It only dates the marks, and without it they would count as today's."""
     chosen = reading.settings.date_order
     return replace(cells, date_order=cells.date_order or ("mdy" if chosen == "auto" else chosen))
 
@@ -106,7 +106,7 @@ def _heading(section: Section) -> str | None:
 
 
 def _only_account(sections: list[Section]) -> str | None:
-    """That of a summary with one row."""
+    """The account that a section of balances names, if that section has one row."""
     for section in sections:
         is_summary = section.content == "balances" and len(section.cells) == 1
         if is_summary and (place := named_fields(section.cells.header).get("account")) is not None:
