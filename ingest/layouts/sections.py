@@ -24,6 +24,8 @@ _END = 100
 _FROM_NAME = ("positions", "account")
 # A name in these may be any text, such as `Desk total`.
 _FREELY_NAMED = ("accounts", "add_ons", "limits", "stress_scenarios")
+# A sum of span_gross makes a whole row of accounts, so there the name must tell.
+_BARE_TOTAL = re.compile(r"(?i)(grand |sub-?)?totals?:?|sum:|summe:?|gesamt:?")
 _TOTAL = re.compile(r"(?i)(.* )?(sub-?)?totals?( for .*| \(.*\))?:?|sum:|summe:?|gesamt:?")
 
 
@@ -119,6 +121,8 @@ def not_data(table: str, row: Row, fields: dict[str, int]) -> str | None:
     if all(re.fullmatch(r"[(\[]\D*[)\]]|[-%$]", cell) for cell in filled):
         return "units"
     is_whole = table in _FREELY_NAMED and all(row[fields[name]] for name in needed)
+    if table == "accounts" and _BARE_TOTAL.fullmatch(row[fields["account"]]):
+        is_whole = False
     if len(words) == 1 and _TOTAL.fullmatch(words[0]) and not is_whole:
         return "a total"
     read = [row[place] for place in fields.values() if row[place]]

@@ -103,7 +103,7 @@ def test_scenarios_keep_the_names_and_values_that_a_workbook_shows(tmp_path):
     ("table", "content", "expected"),
     [
         ("add_ons", "account,name,amount\n123,Fees total,500\nTotal,,500\n", ("123", "Fees total", 500)),
-        ("accounts", "account,span_gross\nDesk total,500\n", ("Desk total", None, None, 500)),
+        ("accounts", "account,span_gross\nDesk total,500\nTotal,500\n", ("Desk total", None, None, 500)),
         ("stress_scenarios", "scenario,rate_bp\nRates total,50\n", ("Rates total", None, None, None, None, 50)),
         ("limits", "account,measure,maximum\n123,total,500\nTotal,,500\n", ("123", None, "total", None, 500)),
     ],
