@@ -59,9 +59,8 @@ def polygon(cells: Cells, reading: Reading) -> Frame:
     """A small letter marks a preferred share, right or warrant: TpC is not the stock TPC."""
     frame = named_columns(cells, reading)
     symbols = pc.replace_substring_regex(frame["symbol"].cast(pa.string()), "^([A-Z]+)([prw][A-Zw]*)$", r"\1-\2")
-    reading.note(
-        "raw_closes", cells.label, "its closes are not adjusted. Give splits and dividends in corporate_actions."
-    )
+    message = "its closes are not adjusted. Give splits and dividends in corporate_actions."
+    reading.note("raw_closes", cells.label, message)
     return frame | {"symbol": symbols, "date": _days(frame["date"], cells)}
 
 

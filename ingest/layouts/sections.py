@@ -120,9 +120,8 @@ def not_data(table: str, row: Row, fields: dict[str, int]) -> str | None:
         return "a rule"
     if all(re.fullmatch(r"[(\[]\D*[)\]]|[-%$]", cell) for cell in filled):
         return "units"
-    is_whole = table in _FREELY_NAMED and all(row[fields[name]] for name in needed)
-    if table == "accounts" and _BARE_TOTAL.fullmatch(row[fields["account"]]):
-        is_whole = False
+    is_sum = table == "accounts" and _BARE_TOTAL.fullmatch(row[fields["account"]])
+    is_whole = table in _FREELY_NAMED and all(row[fields[name]] for name in needed) and not is_sum
     if len(words) == 1 and _TOTAL.fullmatch(words[0]) and not is_whole:
         return "a total"
     read = [row[place] for place in fields.values() if row[place]]

@@ -97,14 +97,10 @@ def _files_of(entry: Path) -> dict[str, Path]:
 
 
 def _table_named(entry: Path) -> str | None:
-    """Whatever follows the table's name, the file is read or refused. Only a backup is neither."""
+    """Any suffix may follow the table's name. A backup, or a copy such as positions.2023.csv, is not the table."""
     is_backup = entry.name.lower().endswith(("~", ".bak", ".old", ".orig"))
-    return None if is_backup or _is_variant(entry) else _NAMES.get(word(entry.name.split(".")[0]))
-
-
-def _is_variant(entry: Path) -> bool:
-    """Whether the name has more than the table's and a suffix, as positions.2023.csv has."""
-    return "." in stem(entry.name) and stem(entry.name) != entry.name
+    is_copy = "." in stem(entry.name) and stem(entry.name) != entry.name
+    return None if is_backup or is_copy else _NAMES.get(word(entry.name.split(".")[0]))
 
 
 def _recognise(path: Path, reading: Reading) -> tuple[str | None, str]:

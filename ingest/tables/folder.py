@@ -30,6 +30,7 @@ _ENTER_STRATEGIES = """
 insert into input.positions by name
 select account, underlying as symbol, 0 as quantity, source_file, source_row from input.strategies
 """
+_SIMULATED = Note("simulated_market", "info", "run", "This market is simulated. No price in it is real.")
 # Files of positions. Each is called by its path, unless it is given under another label.
 Positions = Sequence[Path] | dict[str, Path]
 
@@ -65,9 +66,7 @@ def load_folder(
         reading.note("raised_setting", "Settings", f"{raised} Set confidence too, or remove it.", "warning")
     refuse_needed_faults(connection, reading.set_aside)
     if (folder / SIMULATED_MARKER).exists():
-        reading.notes.append(
-            Note("simulated_market", "info", "run", "This market is simulated. No price in it is real.")
-        )
+        reading.notes.append(_SIMULATED)
 
     store_records(connection, reading)
     store_settings(connection, reading, run_id)

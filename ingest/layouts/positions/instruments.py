@@ -29,7 +29,7 @@ class Instrument(NamedTuple):
     """`unit` is the contract's multiplier, if it is known. `note` tells of an assumption, and `doubt` of a conflict."""
 
     symbol: str
-    kind: Kind
+    kind: Kind = "other"
     unit: float | None = None
     note: str = ""
     doubt: str = ""
@@ -49,7 +49,7 @@ def identify(name: str, said: Mapping[str, str], expiry: date | None, strike: fl
     if asset == "future_option" or (name.startswith("/") and is_whole):
         plain = not symbols.option_root(name) and not _ROOT.fullmatch(name)
         described = " ".join(filter(None, (name, *(said.get(term) for term in ("expiry", "strike", "option_type")))))
-        return Instrument(name if plain else f"{described} ON A FUTURE".upper(), "other")
+        return Instrument(name if plain else f"{described} ON A FUTURE".upper())
     # TD Ameritrade's AAPL_063023C185 has the month first, so its terms are taken from their own columns.
     if symbols.option_root(name) and not (is_whole and "_" in said["symbol"]):
         is_spelled = not re.search(r"\d{6}[CP]", said["symbol"].upper())
@@ -58,7 +58,9 @@ def identify(name: str, said: Mapping[str, str], expiry: date | None, strike: fl
     if expiry and strike and right:
         roots = (symbols.canonical(said.get("root", "")), re.split("_", said["symbol"])[0], said.get("underlying", ""))
         root = next((root for root in map(symbols.canonical, roots) if _ROOT.fullmatch(root)), None)
-        return _option(symbols.osi(root or name, expiry, right, strike), True, said, terms) if root else _other(name)
+        return (
+            _option(symbols.osi(root or name, expiry, right, strike), True, said, terms) if root else Instrument(name)
+        )
     # A root such as CL is a stock's ticker too, so something else must show that it is the future.
     unit = terms.multipliers.get((name, "future"))
     if unit and not strike and not right and not asset:
@@ -73,11 +75,11 @@ def identify(name: str, said: Mapping[str, str], expiry: date | None, strike: fl
             return Instrument(symbol, "bond" if asset == "bond" or symbol.startswith("912") else "other")
     if name == "USD":
         # The fund of that ticker, since cash has no price.
-        return _other("USD (FUND)")
+        return Instrument("USD (FUND)")
     if not symbols.is_ticker(name):
-        return _other(name)
+        return Instrument(name)
     if asset == "other":
-        return _other(f"{name} ({(said.get('asset_type') or said['option_type']).upper()})")
+        return Instrument(f"{name} ({(said.get('asset_type') or said['option_type']).upper()})")
     if asset in ("option", "future") or right or (said.get("expiry", "") + said.get("strike", "")).strip("0.,$"):
         raise ValueError(lacks_terms(name, said))
     return Instrument(name, "share", 1)
@@ -98,10 +100,6 @@ def lacks_terms(name: str, said: Mapping[str, str]) -> str:
         f'{name} seems to be an option or a future, but has the expiry "{expiry}", type "{option_type}" and strike '
         f'"{strike}". Give an option all three, and a future its code, as in ESH24.'
     )
-
-
-def _other(name: str) -> Instrument:
-    return Instrument(name, "other")
 
 
 def _option(symbol: str, may_be_underlying: bool, said: Mapping[str, str], terms: Terms) -> Instrument:
