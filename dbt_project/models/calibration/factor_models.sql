@@ -19,9 +19,7 @@ smiles as (select * from {{ ref('smiles') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
-implied as (
-    select underlying, arg_min(atm_vol, (abs(years - {{ years(30) }}), years)) as vol from smiles group by all
-),
+implied as (select underlying, {{ one_month_vol('smiles') }} as vol from smiles group by all),
 
 raised as (select factor, product(multiple) as multiple from {{ ref('raised_floors') }} group by all),
 

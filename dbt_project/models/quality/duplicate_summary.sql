@@ -53,7 +53,7 @@ origins as (
 select
     counted.*,
     string_agg(
-        origins.source_file || ', row ' || origins.source_row, ' and ' order by origins.source_file, origins.source_row
+        {{ place('origins') }}, ' and ' order by origins.source_file, origins.source_row
     ) as places
 from counted
 left join origins

@@ -4,7 +4,7 @@ select
     input_table,
     {{ option_root('set_aside.subject') }} as subject,
     count(*) as faults,
-    arg_min(source_file || ', row ' || source_row || ': ' || reason, (source_file, source_row)) as fault
+    arg_min({{ place('set_aside') }} || ': ' || reason, (source_file, source_row)) as fault
 from {{ source('input', 'set_aside') }} as set_aside
 where set_aside.subject is not null
 group by all

@@ -6,7 +6,7 @@ cells as (select liquidity_class, count(*) as filled from {{ ref('stg_vega_grid'
 
 named as (
     {%- for grid in ['vega_grid', 'vega_notional_grid', 'delta_grid', 'delta_notional_grid'] %}
-    select liquidity_class, source_file || ', row ' || source_row as place from {{ source('input', grid) }}
+    select liquidity_class, {{ place(grid) }} as place from {{ source('input', grid) }}
     {{ 'union all' if not loop.last }}
     {%- endfor %}
 ),

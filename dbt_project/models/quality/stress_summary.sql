@@ -1,5 +1,5 @@
 -- One row per thing that is wrong with the user's stress scenarios, and per scenario that lies after the as-of date.
-with given as (select *, source_file || ', row ' || source_row as place from {{ ref('stress_rows') }}),
+with given as (select *, {{ place('stress_rows') }} as place from {{ ref('stress_rows') }}),
 
 market as (select symbol, age from {{ ref('index_closes') }} where follows_stocks),
 

@@ -49,7 +49,7 @@ chain as (
 ),
 
 surface as (
-    select list(struct_pack(years := smiles.years, smile := smiles.smile) order by smiles.years) as slices
+    select {{ surface_slices('smiles') }} as slices
     from smiles inner join chain on smiles.underlying = chain.underlying
 )
 

@@ -48,7 +48,7 @@ surfaced as (
     select
         timed.* exclude (dates),
         1e4 * 252 / timed.days as points,
-        coalesce(sp500.vix, {{ annual_vol('greatest(factors.forecast_variance, factors.floor_variance)') }})
+        coalesce(sp500.vix, {{ annual_vol(floored_variance('factors')) }})
             as flat_vol,
         coalesce(sp500.slices, {{ flat_surface('flat_vol') }}) as surface,
         greatest(timed.years, 1e-12) as years_left

@@ -38,7 +38,7 @@ by_beta as (
             own.loading.correlation * market.loading.correlation
             * list_dot_product(own.loading.driver_scores, market.loading.driver_scores),
             coalesce(own.market_correlation, own.correlation)
-        ) * sqrt(greatest(own.forecast_variance, own.floor_variance) / days.usual) as beta
+        ) * sqrt({{ floored_variance('own') }} / days.usual) as beta
     from days
     inner join factors as market on days.leader = market.factor and days.subject = 'SPX'
     inner join securities on coalesce(securities.index, '') <> 'SPX'

@@ -20,7 +20,7 @@ members as (
         dated.symbol is not null as is_dated,
         struct_pack(
             forecast := factors.forecast_variance,
-            simulated := greatest(factors.forecast_variance, factors.floor_variance)
+            simulated := {{ floored_variance('factors') }}
         ) as usual
     from securities inner join settings on settings.scheduled_events
     inner join factors on securities.symbol = factors.factor

@@ -9,7 +9,7 @@ named as (
         symbol as underlying,
         unnest([
             symbol,
-            regexp_replace(symbol, '[FGHJKMNQUVXZ][0-9]{2}$|:.*', ''),
+            {{ future_root('symbol') }},
             if(sub_portfolio = 'VIX' or starts_with(sub_portfolio, '/'), ltrim(sub_portfolio, '/'), null)
         ]) as name
     from {{ ref('underlyings') }}

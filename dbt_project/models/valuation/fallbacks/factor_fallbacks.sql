@@ -46,7 +46,7 @@ select
     format(
         'The Treasury curve has {} treatment, because {}. Its level moves by {:.0f} basis points a day. '
         || 'Add ten years of treasury_yields, up to today.',
-        treatment, cause, 10000 * sqrt(greatest(forecast_variance, floor_variance))
+        treatment, cause, 10000 * sqrt({{ floored_variance('factors') }})
     ) as message
 from factors
 where treatment <> 'copula' and kind = 'rate'
