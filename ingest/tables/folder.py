@@ -18,7 +18,7 @@ from tailhouse.ingest.tables.earlier import store_earlier
 from tailhouse.ingest.tables.fractions import refuse_fractions
 from tailhouse.ingest.tables.needs import find_needs
 from tailhouse.ingest.tables.reader import load_table, refuse_needed_faults
-from tailhouse.ingest.tables.references import check_affiliates, check_limits
+from tailhouse.ingest.tables.references import check_account_names, check_affiliates, check_limits
 from tailhouse.ingest.tables.sizes import check_sizes
 from tailhouse.ingest.tables.storing import store, store_records, store_settings
 from tailhouse.ingest.tables.suites import SUITE_COLUMNS, SUITES, load_suites
@@ -57,6 +57,7 @@ def load_folder(
     check_sizes(connection, reading.settings.scenarios)
     add_actions(connection, reading)
     refuse_fractions(connection, reading.settings)
+    check_account_names(connection)
     check_affiliates(connection)
     check_limits(connection, is_whole_book=not positions)
     store_earlier(connection)

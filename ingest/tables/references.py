@@ -14,6 +14,18 @@ where symbol not in (
 order by all
 limit 1
 """
+_RESPELLED_ACCOUNT = """
+with held as (select distinct account from input.positions),
+named as (
+    select source_file, source_row, account from input.add_ons
+    union all select source_file, source_row, account from input.accounts
+)
+select source_file, source_row, named.account, held.account
+from named inner join held on upper(ltrim(named.account, '0')) = upper(ltrim(held.account, '0'))
+where named.account not in (from held) and (source_file, held.account) not in (select (source_file, account) from named)
+order by all
+limit 1
+"""
 _UNKNOWN_HOLDER = """
 select source_file, source_row, account, member
 from input.limits
@@ -27,6 +39,15 @@ where
 order by all
 limit 1
 """
+
+
+def check_account_names(connection: duckdb.DuckDBPyConnection) -> None:
+    """A spreadsheet drops leading zeros, and the account would then lose its add-ons."""
+    for file, row, named, held in connection.execute(_RESPELLED_ACCOUNT).fetchall():
+        raise InputError(
+            f"{file}, row {row}: the account {named} has no positions, but {held} has. Spell it alike in both files. "
+            f"If they are different accounts, give {held} a row here too."
+        )
 
 
 def check_affiliates(connection: duckdb.DuckDBPyConnection) -> None:

@@ -121,3 +121,10 @@ def test_yes_and_no_as_programs_write_them(tmp_path):
     rows = "".join(f"A,SPX,P,1M,25%,-1,{said}\n" for said in ("TRUE", "1", "Y", "False", "0.0", "no"))
     found = read(tmp_path, "strategies", "account,underlying,option_type,tenor,delta,quantity,hedged\n" + rows)
     assert [(row[4], row[7]) for row in found] == [(0.25, "yes")] * 3 + [(0.25, "no")] * 3
+
+
+def test_an_account_that_lost_its_leading_zeros_does_not_lose_its_add_on(tmp_path):
+    files = FOLDER | {"positions.csv": "account,symbol,quantity\n00123,A,1\n"}
+    with pytest.raises(InputError, match=r"add_ons\.csv, row 2: the account 123 has no positions, but 00123 has"):
+        load(tmp_path, files | {"add_ons.csv": "account,name,amount\n123,fee,5\n"})
+    load(tmp_path, files | {"add_ons.csv": "account,name,amount\n123,fee,5\n00123,fee,0\n"})

@@ -19,7 +19,9 @@ smiles as (select * from {{ ref('smiles') }}),
 
 settings as (select * from {{ ref('settings') }}),
 
-implied as (select underlying, {{ one_month_vol('smiles') }} as vol from smiles group by all),
+implied as (
+    select underlying, {{ one_month_vol('smiles') }} as vol from smiles group by all
+),
 
 raised as (select factor, product(multiple) as multiple from {{ ref('raised_floors') }} group by all),
 
