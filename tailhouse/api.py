@@ -55,7 +55,10 @@ class Run:
         query_extras.provide(connection, self.path, query)
         # Ibis would parse the query and write it anew, and it knows only part of DuckDB's SQL. So it is given a view.
         result, view = connection.sql(query), f"query_{uuid4().hex}"
-        connection.register(view, connection.sql("select true as success limit 0") if result is None else result)
+        if result is None:
+            result = connection.sql("select true as success limit 0")
+        # This makes a temporary view. One made by `register` would keep the file open for good.
+        result.query(view, f"from {view}")
         return self._backend.table(view)
 
     def what_if(

@@ -1,4 +1,5 @@
 import csv
+import gc
 import json
 import os
 import shutil
@@ -79,13 +80,16 @@ STATEMENTS = {
 }
 
 
-def test_python_takes_whatever_the_command_takes(demo):
-    run = package.open(demo[1])
+def test_python_takes_whatever_the_command_takes_and_lets_go_of_the_file(demo, tmp_path):
+    run = package.Run(Path(shutil.copy(demo[1] / "tailhouse.duckdb", tmp_path)))
     for query, first in STATEMENTS.items():
         printed = called("sql", query, "--warehouse", demo[1], "--format", "json")
         assert printed.returncode == 0, printed.stderr
         for rows in (json.loads(printed.stdout or "[]"), run.sql(query).limit(1).to_pyarrow().to_pylist()):
             assert rows[0].items() >= first.items() if first else rows == [], query
+    del run
+    gc.collect()
+    duckdb.connect(tmp_path / "tailhouse.duckdb", read_only=False).close()
 
 
 def test_sql_is_read_only_and_keeps_text_as_text(demo):
