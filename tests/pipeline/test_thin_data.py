@@ -153,3 +153,10 @@ def test_a_fund_takes_the_event_the_direction_and_the_size_of_what_it_follows(ma
     bear = run.by("risk_factors", "factor")["BEAR"]
     assert bear["correlation"] == -0.5
     assert bear["floor_vol"] >= 3 * returns_of(stock).std() * (1 - 1e-9)
+
+
+def test_a_doubt_about_an_index_concerns_whoever_holds_its_future(market):
+    market.stock("SPX", days=251)
+    market.hold("A", "ESM24", 1)
+    (found,) = market.run().rows("data_quality", "check_name = 'short_floor'")
+    assert (found["subject"], found["is_held"]) == ("SPX", True)

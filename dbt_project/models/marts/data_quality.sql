@@ -30,7 +30,8 @@ unheld as (
     union
     select symbol from quotes
     except
-    select unnest([symbol, underlying]) from contracts
+    select unnest([contracts.symbol, contracts.underlying, underlyings.factor])
+    from contracts left join {{ ref('underlyings') }} as underlyings on contracts.underlying = underlyings.symbol
 ),
 
 findings as (

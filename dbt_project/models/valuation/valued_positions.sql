@@ -21,7 +21,7 @@ joined as (
             when contracts.problem is not null then positions.place || ': ' || contracts.problem
             when falls.symbol is not null and isfinite(falls.fall) is not true
                 then format(
-                    '{}: {} has no finite value if {} falls to zero. Check its terms.',
+                    '{}: {} has no finite value with {} at zero. Check its terms.',
                     positions.place, positions.symbol, falls.security
                 )
             when haircut is not null and doubts.message is not null then positions.place || ': ' || doubts.message
