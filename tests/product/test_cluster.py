@@ -117,6 +117,7 @@ def results(warehouse):
 
 def test_a_back_fill_on_workers_that_cannot_see_its_files_equals_one_machines(tmp_path, monkeypatch, apart, killing):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TAILHOUSE_THREADS", "1")
     market, days = Market(tmp_path / "book", None), DAYS[-4:]
     market.stock("AAA", volume=1e6)
     market.add("limits", account="A", measure="total_change", maximum=500)
@@ -153,8 +154,8 @@ def test_a_back_fill_on_workers_that_cannot_see_its_files_equals_one_machines(tm
     assert str(spread.value).startswith(f"On {days[3]}: expectations/positions.json")
     assert "books.csv, row 5" in str(spread.value)
     assert "The 2 days before it are published" in str(spread.value)
-    assert results(Path("spread")) == results(Path("alone"))
-    assert "total_change" in results(Path("spread"))["limit_breaches"]
+    assert (found := results(Path("spread"))) == results(Path("alone"))
+    assert "total_change" in found["limit_breaches"]
 
 
 def test_a_local_cluster_serves_a_script_without_a_main_guard(tmp_path):

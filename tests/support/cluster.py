@@ -13,7 +13,7 @@ from distributed import LocalCluster, WorkerPlugin
 from tailhouse.udfs.compiling.folder import kernel_folder
 
 # They read nothing of a worker's own environment as they are imported.
-_IMPORTED_ONCE = ["distributed", "numba", "pandas", "pyarrow.compute", "scipy.optimize", "scipy.special"]
+_IMPORTED_ONCE = ["distributed", "ibis", "numba", "pandas", "pyarrow.compute", "pydantic", "scipy.optimize"]
 
 
 def local_cluster(workers, **options):
