@@ -69,7 +69,7 @@ def connected(address: str | None) -> Iterator[Workers | None]:
 
 @contextmanager
 def whole_task() -> Iterator[None]:
-    """For a task that does on a worker what would otherwise be done here. It keeps to the worker's one thread."""
+    """Wraps a task that runs a whole day on a worker, and keeps it to the worker's one thread."""
     try:
         with on_this_thread():
             yield
@@ -79,7 +79,7 @@ def whole_task() -> Iterator[None]:
 
 
 class Workers:
-    """Those of a cluster. It gives up on one that is lost. Dask itself would wait for ever for a new worker."""
+    """A cluster's workers. If the cluster is lost this raises `BuildError`, where Dask itself would wait for ever."""
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address, self._loss = client, address, ""

@@ -13,14 +13,14 @@ from tailhouse.store.warehouse import DATABASE
 
 @dataclass(frozen=True)
 class Parcel:
-    """Compressed. `size` is that of the contents when they are opened."""
+    """Files, compressed together. `size` is their bytes before compression."""
 
     contents: bytes
     size: int
 
     @classmethod
     def of(cls, files: Mapping[str, bytes | None]) -> "Parcel":
-        """By their paths within a folder. None stands for a subfolder."""
+        """The files are named by their paths within a folder. None stands for a subfolder."""
         pickled = pickle.dumps(dict(files))
         return cls(pa.compress(pickled, "zstd", asbytes=True), len(pickled))
 
@@ -36,7 +36,7 @@ class Parcel:
 
 
 def files_in(folder: Path, paths: Iterable[Path] | None = None) -> dict[str, bytes | None]:
-    """Those of the folder's files and subfolders, or else all."""
+    """The contents of those files and subfolders of the folder, or by default of all."""
     chosen = folder.rglob("*") if paths is None else paths
     return {path.relative_to(folder).as_posix(): None if path.is_dir() else path.read_bytes() for path in chosen}
 

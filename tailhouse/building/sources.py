@@ -34,7 +34,7 @@ class InputFolder:
     holds_strategies: bool = False
     book_span: tuple[date, date] | None = None
     is_intraday: bool = False
-    # Of the files and the settings, by which a back-fill knows the days that it has done.
+    # A digest of the files and the settings, by which a back-fill knows the days that it has done.
     input_digest: str | None = None
     models: TeamModels | None = None
 
@@ -59,7 +59,7 @@ class InputFolder:
 
 
 def _label(connection: "duckdb.DuckDBPyConnection", is_intraday: bool, input_digest: str | None) -> None:
-    """With what the history says of the run."""
+    """Record in the run what the history needs to know of it."""
     connection.execute(
         "create or replace table input.made_by as "
         "select columns(lambda name: name not in ('is_intraday', 'input_digest')), "
@@ -69,7 +69,7 @@ def _label(connection: "duckdb.DuckDBPyConnection", is_intraday: bool, input_dig
 
 
 def _storage(folder: Path) -> dict[str, Any]:
-    # A warehouse in the folder lies deeper than these, but for its link and its history.
+    # A warehouse inside the input folder must not count. Its only files at these depths end in .duckdb.
     paths = chain(folder.glob("*"), folder.glob("*/*"))
     sizes = accumulate(path.stat().st_size for path in paths if path.suffix != ".duckdb" and path.is_file())
     return dict(_LARGE_STORAGE if any(size > _SMALL_INPUT for size in sizes) else _SMALL_STORAGE)
@@ -123,7 +123,7 @@ def source_of(
     models: Path | None = None,
     is_intraday: bool = False,
 ) -> Source:
-    """From a run's arguments."""
+    """The source that a run's arguments name. Raises `InputError` if they name none, or conflict."""
     own = None if models is None else TeamModels.read(models)
     if from_run is None:
         if folder is None:

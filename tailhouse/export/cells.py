@@ -20,7 +20,7 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})"
 
 TEXT = "@"
 _FIXED = {"text": TEXT, "whole": "0", "truth": "General", "date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm:ss"}
-# Columns of our own tables.
+# Columns of our own tables that have a format by their name.
 _FRACTIONS = {"haircut", "implied_vol", "forecast_vol", "floor_vol", "move", "price_move", "used"}
 _PRICES = {"price", "mark", "mark_difference", "strike", "bid", "ask", "forward", "spot"}
 _LEAST_WIDTH, _MOST_WIDTH = 8, 60

@@ -19,7 +19,7 @@ from tailhouse.export.cells import TEXT, Look, as_text_if_unfit, looks_of, spell
 from tailhouse.export.tables import Table, plain_columns
 from tailhouse.messages import counted
 
-# Below the heading.
+# The rows that a sheet holds below its heading.
 SHEET_ROWS = 1_048_575
 _TITLE_LENGTH = 31
 # They have a row for every simulated scenario, which would make a workbook slow to write and to open.
@@ -40,9 +40,9 @@ def write_workbook(
     are_named: bool,
     warn: Callable[[str], None],
 ) -> None:
-    """A table that `are_named` is always written, over several sheets if need be."""
+    """If the tables `are_named` by the user, even a long one is written, over several sheets if need be."""
     book = Workbook(write_only=True)
-    # openpyxl writes each sheet to a temporary file first. Beside the draft, even a kill leaves none for good.
+    # openpyxl writes each sheet to a temporary file first. Beside the draft, those are cleared away with it.
     usual, tempfile.tempdir = tempfile.tempdir, str(path.parent)
     # Excel keeps the name History for itself.
     contents, taken, listed = book.create_sheet("contents"), {"contents", "history"}, list[Sequence[Any]]()

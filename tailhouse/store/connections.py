@@ -39,7 +39,7 @@ def open_run(database: Path) -> Iterator[duckdb.DuckDBPyConnection]:
 
 
 def connect(database: Path, read_only: bool = True) -> duckdb.DuckDBPyConnection:
-    """To a database that is known to be sound. Its errors are DuckDB's own."""
+    """Open a database that is known to be sound. Unlike `open_run`, it lets DuckDB's own errors through."""
     import duckdb
 
     connection = duckdb.connect(database, read_only=read_only)

@@ -56,9 +56,9 @@ def write_whole(path: Path, text: str) -> None:
 
 @contextmanager
 def _hidden_folder(parent: Path) -> Iterator[Path]:
-    """Its user holds its lock, so one whose lock is free was left by a process that died.
+    """A folder that is locked while the block lasts. Any other whose lock is free was left by a kill, and is removed.
 
-    That process may have worked one level up, if `parent` is the folder that it made.
+    Such a leftover lies one level up if the process that was killed had just made `parent`.
     """
     for file in [file for place in (parent, parent.parent) for file in place.glob(f"{_HIDDEN}-*.lock")]:
         with suppress(OSError), locking(file) as lock:

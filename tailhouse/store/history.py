@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import duckdb
     import pyarrow as pa
 
-# Of a table that no run has had.
+# The columns that stand in for a table which no run has had, so that queries on it still work.
 _LEAST_COLUMNS = "run_id text, as_of date, account text, status text, total double, check_name text"
 
 
@@ -39,7 +39,7 @@ def take_in(warehouse: Path) -> None:
 
 
 def take_in_or_warn(warehouse: Path) -> None:
-    """After a run, which is published whatever becomes of the history."""
+    """As `take_in`, but a failure only warns, since the run is published whatever becomes of the history."""
     try:
         take_in(warehouse)
     except InputError as error:
@@ -75,7 +75,7 @@ def catch_up(warehouse: Path) -> bool:
 
 def prune_into_history(warehouse: Path, keep: int) -> list[str]:
     """Delete all but the newest runs, but none whose results cannot be read back from the history."""
-    # Those that it has go first, since on a full disk that makes the room to take in the others.
+    # The runs that it has go first, since on a full disk that makes the room to take in the others.
     deleted = prune(warehouse, keep, only=_kept_runs(warehouse, read_back=True))
     if catch_up(warehouse):
         deleted += prune(warehouse, keep, only=_kept_runs(warehouse, read_back=True))
@@ -84,7 +84,7 @@ def prune_into_history(warehouse: Path, keep: int) -> list[str]:
 
 @contextmanager
 def reading(warehouse: Path, *tables: str) -> Iterator[duckdb.DuckDBPyConnection]:
-    """`runs`, `official_runs` and those tables, in memory. If the history is damaged, of the stored runs alone."""
+    """A copy in memory of `runs`, `official_runs` and those tables. A damaged history is left out, with a warning."""
     # Listed first, so that a run that is pruned meanwhile is in the history by the time that is opened.
     stored = stored_runs(warehouse)
     with history_file.in_memory() as connection:
@@ -102,7 +102,7 @@ def reading(warehouse: Path, *tables: str) -> Iterator[duckdb.DuckDBPyConnection
 
 
 def official_runs(warehouse: Path) -> dict[date, Official]:
-    """By day, the earliest first."""
+    """The official run of each day, the earliest first."""
     with reading(warehouse) as connection:
         rows = connection.execute(f"select as_of, {', '.join(Official._fields)} from official_runs order by 1")
         return {day: Official(*rest) for day, *rest in rows.fetchall()}

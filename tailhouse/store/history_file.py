@@ -47,7 +47,7 @@ def in_memory() -> duckdb.DuckDBPyConnection:
 
 @contextmanager
 def attached(connection: duckdb.DuckDBPyConnection, warehouse: Path) -> Iterator[None]:
-    """The history is `kept` in the connection, if there is one. Raises `InputError` if it is damaged."""
+    """Attach the history, if there is one, under the name `kept`. Raises `InputError` if it is damaged."""
     import duckdb
 
     with ExitStack() as stack:
@@ -147,6 +147,7 @@ def _switch(warehouse: Path, draft: Path, name: str) -> None:
 
 
 def _current(warehouse: Path) -> Path | None:
+    """The file that is the history now, if there is one."""
     link = warehouse / HISTORY
     if link.is_symlink():
         return link.resolve()
@@ -174,12 +175,12 @@ def _folders(warehouse: Path, pattern: str) -> list[Path]:
 
 
 def _is_bare(database: Path) -> bool:
-    """Of a file with no more than DuckDB's headers. One that was cut short there had blocks, and does not open."""
+    """Whether a file of DuckDB's headers alone is a new, empty database. One that was cut short there does not open."""
     return _is_sound(database, "select 1")
 
 
 def _is_sound(database: Path, query: str = "from kept.main.runs") -> bool:
-    """One that a client holds counts as sound."""
+    """Whether all of it can be read. One that a client holds for writing counts as sound."""
     import duckdb
 
     try:
@@ -204,7 +205,7 @@ def _attach(connection: duckdb.DuckDBPyConnection, database: Path, how: str = "k
 
 
 def _copy(database: Path, target: Path) -> None:
-    """With its log, which holds what a client has committed and not yet closed."""
+    """Copy it with its log, which holds what a client has committed and not yet closed."""
     shutil.copyfile(database, target)
     with suppress(FileNotFoundError):
         shutil.copyfile(log_of(database), log_of(target))

@@ -52,7 +52,7 @@ def tables_of(connection: duckdb.DuckDBPyConnection, database: str | None = None
 
 
 def add_runs(connection: duckdb.DuckDBPyConnection, stored: Mapping[str, Path], tables: Collection[str] = KEPT) -> None:
-    """Those that it lacks. One that cannot be read is left out, with a warning."""
+    """Add the stored runs that the history lacks. One that cannot be read is left out, with a warning."""
     known = {run_id for (run_id,) in connection.execute("select run_id from runs").fetchall()}
     present = tables_of(connection)
     for run_id in sorted(stored.keys() - known):
@@ -69,7 +69,7 @@ def add_runs(connection: duckdb.DuckDBPyConnection, stored: Mapping[str, Path], 
 
 
 def _add_rows(connection: duckdb.DuckDBPyConnection, name: str, rows: pa.Table, exists: bool) -> None:
-    """By the columns' names. The table gains any that it lacks."""
+    """Columns are matched by name, and the table gains any that it lacks."""
     connection.register("new_rows", rows)
     if not exists:
         connection.execute(f"create table {name} as from new_rows limit 0")

@@ -23,7 +23,7 @@ def words_of(query: str) -> set[str]:
 
 
 def provide(connection: duckdb.DuckDBPyConnection, database: Path, query: str) -> None:
-    """Each is slow to set up, so only what the query names is added to the connection."""
+    """Add the extras that the query names to the connection, and no others, since each is slow to set up."""
     words, warehouse = words_of(query), database.parent.parent.parent
     if names := words & {"option_price", "option_greeks", "option_vol"}:
         from tailhouse.udfs.pricing import calculator
@@ -58,7 +58,7 @@ def _margins(warehouse: Path, database: Path) -> pa.Table | None:
 
 
 def _rows_of(table: str, databases: Iterable[Path]) -> pa.Table | None:
-    """In the first of them that can be read."""
+    """The table in the first of those databases that can be read."""
     return next(ask_each(databases, lambda stored: stored.sql(f"from {table}").to_arrow_table()), None)
 
 

@@ -19,7 +19,7 @@ from tailhouse.store.connections import connect, log_of, open_run, require_writa
 from tailhouse.udfs.locks import Lock, locking
 
 DATABASE, REPORT = "tailhouse.duckdb", "report.html"
-# Links and locks lie in the first.
+# Where hidden names lie. The warehouse's own folder holds the locks, and each new link until it gets its name.
 _PLACES = (".", "runs", "backtests")
 _HIDDEN = re.compile(rf"\.({RUN_ID})(\.lock)?")
 
@@ -35,7 +35,7 @@ def new_folder(warehouse: Path, kind: str, run_id: str) -> Iterator[Path]:
 
 @contextmanager
 def new_run(warehouse: Path, run_id: str) -> Iterator[Path]:
-    """The same for a run, which then becomes the latest."""
+    """As `new_folder`, for a run, which then becomes the latest."""
     with _building(warehouse, "runs", run_id) as building:
         yield building
         _settle(building)
@@ -126,6 +126,7 @@ def _building(warehouse: Path, kind: str, run_id: str) -> Iterator[Path]:
 
 
 def _settle(building: Path) -> None:
+    """Bring all of the run to the disk."""
     # Short of room, DuckDB closes a file in silence and leaves the last changes in its log. A copy would lack them.
     if log_of(building / DATABASE).exists():
         with connect(building / DATABASE, read_only=False) as connection:

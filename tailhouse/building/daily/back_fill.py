@@ -33,7 +33,7 @@ class Days:
 
 
 def span_of(source: Source, first: date | None, last: date | None) -> tuple[InputFolder, tuple[date, date]]:
-    """From a run's arguments."""
+    """The folder and the span that a run's arguments name. Raises `InputError` if they do not suit a back-fill."""
     if first is None or last is None:
         raise InputError("To fill in past days, give both --from and --to.")
     if not isinstance(source, InputFolder) or source.is_intraday or "as_of" in source.settings:

@@ -24,7 +24,7 @@ _UNSPLIT = "null::double as positions, null::double as market, null::double as s
 
 
 def add_earlier(database: Path, warehouse: Path) -> Path | None:
-    """Before the build. Returns the day before's run, if that is still stored."""
+    """Copy earlier runs' figures into the input. Returns the day before's run, if that is still stored."""
     if not (stored := store.stored_runs(warehouse)) and not (warehouse / HISTORY).exists():
         return None
     from tailhouse.ingest.tables.earlier import store_earlier
@@ -38,7 +38,7 @@ def add_earlier(database: Path, warehouse: Path) -> Path | None:
 
 
 def add_causes(database: Path, before: Path, is_hurried: bool = False) -> None:
-    """After the build. The report reads them."""
+    """Store the causes of the change since the run `before` in a built run, where the report reads them."""
     import duckdb
 
     with connect(database) as connection:

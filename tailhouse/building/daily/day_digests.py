@@ -26,7 +26,7 @@ where (input_table = 'positions' and layout <> '{books.LAYOUT}')
 
 
 def day_digests(source: InputFolder, first: date, last: date) -> tuple[dict[date, str], bool, bool]:
-    """Of each business day, whether each has a book of its own, and whether a limit looks at the day before.
+    """Each business day's digest, whether each day has its own book, and whether a limit looks at the day before.
 
     Raises `InputError` if the input is unusable, or a day lacks its book or its prices.
     """

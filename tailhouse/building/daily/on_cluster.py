@@ -52,7 +52,7 @@ class _Figures:
 
 @dataclass
 class _Run:
-    """Its files, and the warnings that were given while they were made."""
+    """A day's run as it travels: its files, and the warnings that were given while they were made."""
 
     run_id: str
     parcel: Parcel
@@ -91,7 +91,7 @@ def run_on_cluster(
 
 
 class _Sender:
-    """Of the days before a day, some are in the warehouse and stay there, and the others are futures."""
+    """Submits each day with the figures of earlier days, which come from the warehouse or from tasks under way."""
 
     def __init__(self, workers: Workers, desk: Callable[[], _Desk], days: list[date], warehouse: Path) -> None:
         self._workers, self._desk, self._stored = workers, desk, store.stored_runs(warehouse)

@@ -99,7 +99,7 @@ class TeamModels:
         shutil.rmtree(project / TARGET)
 
     def _store(self, connection: duckdb.DuckDBPyConnection, node: dict[str, Any]) -> None:
-        """As a table, even if it was built as a view: that would name a database which is not kept."""
+        """Copy a model into the run as a table, since a view would name a database that is not kept."""
         import duckdb
 
         table = f"tailhouse.{SCHEMA}.{quoted(node['alias'])}"
@@ -131,7 +131,7 @@ class TeamModels:
 
 
 def forget_models(connection: duckdb.DuckDBPyConnection) -> None:
-    """Take them out of a copy of a stored run."""
+    """Take a team's models out of a copy of a stored run."""
     connection.execute(f"drop schema if exists {SCHEMA} cascade")
     connection.execute("delete from input.files where input_table = ?", [MODELS])
 

@@ -46,7 +46,7 @@ group by table_name
 
 
 def place_of(name: PurePosixPath) -> PurePosixPath:
-    """Of a file of the team's folder, in the project."""
+    """Where a file of the team's folder lies in the project."""
     return name if name.parts[0] in ("tests", "macros", "seeds") else "models" / name
 
 
