@@ -143,7 +143,12 @@ def test_a_back_fill_on_workers_that_cannot_see_its_files_equals_one_machines(tm
         shutil.rmtree("book")
         Path("books.csv").unlink()
         send, result, _, each = arguments
-        sent = [send(day) for day in each]
+        earliest, *later = each
+        sent = [send(earliest)]
+        # Only one built day is then lost with its worker, and has to be built again.
+        while not ((tmp_path / "marks/finish_day").exists() or sent[0].done()):
+            time.sleep(0.01)
+        sent += map(send, later)
         shutil.rmtree(Path("spread/runs", first))
         return map(result, sent)
 

@@ -34,12 +34,13 @@ def local_cluster(workers, **options):
 def workers_apart(folder, count):
     """Each works in `folder/N`, and starts with a copy of the compiled kernels and the plan.
 
-    They are forked from a process that has made the slow imports, so that one which is killed is soon back.
+    They are forked from a process that has made the slow imports, so that one which is killed is soon back. It
+    steals no tasks then, since its first task of each kind would take far longer than another worker's next.
     """
     multiprocessing.set_forkserver_preload(_IMPORTED_ONCE)
     multiprocessing.forkserver.ensure_running()
-    forked = dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"})
-    with forked, local_cluster(0, memory_limit=0) as local:
+    settings = {"distributed.worker.multiprocessing-method": "forkserver", "distributed.scheduler.work-stealing": False}
+    with dask.config.set(settings), local_cluster(0, memory_limit=0) as local:
         usual = local.new_spec
         for number in range(count):
             (home := folder / str(number) / "tmp").mkdir(parents=True)
