@@ -17,8 +17,9 @@ from tailhouse.udfs.compiling.ahead import compile_kernels
 from tailhouse.udfs.locks import locking
 
 SLOWEST = (
-    *("test_dbt_project", "test_real_markets", "test_cluster", "test_backtest", "test_commands", "test_quality"),
-    *("test_install", "test_futures", "test_analysis", "test_building", "test_questions", "test_properties"),
+    *("test_dbt_project", "test_real_markets", "test_cluster", "test_backtest", "test_commands", "test_install"),
+    *("test_daily", "test_tutorial", "test_stress", "test_large_runs", "test_compatibility", "test_questions"),
+    *("test_building", "test_quality", "test_reduce", "test_released_program", "test_stored_run"),
 )
 
 settings.register_profile(
