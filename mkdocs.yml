@@ -63,6 +63,7 @@ nav:
       - filings.md
       - validation.md
   - Reference:
+      - installing.md
       - commands.md
       - inputs.md
       - settings.md
