@@ -108,7 +108,7 @@ class Settings(BaseModel):
         (13.0, 13.0, 32.0), "Daily volatility of level, slope and curvature, without their history"
     )
     min_rate_vols_bp: tuple[BasisPoints, BasisPoints, BasisPoints] = _setting(
-        (8.0, 8.0, 20.0), "Their floor, if that history is stale or short. It follows a given `default_rate_vols_bp`"
+        (8.0, 8.0, 20.0), "Least curve volatilities on a stale or short history. Follows `default_rate_vols_bp`"
     )
     bond_noise_bp: float = _setting(1.0, "Daily volatility of a Treasury's yield about the curve", ge=0, le=100)
     declared_days: int = _setting(45, "A dividend that goes ex within these days counts as declared", ge=0, le=365)
