@@ -27,6 +27,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs signals, li
 PUBLISHER = """
 import os, signal, sys
 from pathlib import Path
+import filelock  # Its import would be slow under the profiler.
 from tailhouse import store
 
 warehouse, run_id, calls = Path(sys.argv[1]), sys.argv[2], int(sys.argv[3])
