@@ -43,7 +43,7 @@ def main() -> None:
     except (InputError, OSError) as error:
         _fail(UNUSABLE, str(error))
     except BuildError as error:
-        _fail(FAILED, f"The build failed, and nothing was published.\n{error}")
+        _fail(FAILED, f"The build failed, and its run was not published.\n{error}")
     finally:
         # Skipping the last collection saves time, but DuckDB then cleans up so late that Python 3.14 aborts.
         if sys.version_info < (3, 14):

@@ -38,8 +38,6 @@ class AccountPnl:
     cases: list[Case]
     tail: Ints
     standard_error: float
-    # The same, under the name by which unreleased runs of format 3 read it.
-    stratified_error: float
 
 
 @dataclass
@@ -127,7 +125,7 @@ def _account_pnl(number: int, total: Total, tails: Tails, simulation: Simulation
     pnl, perfect, zero = total.sums
     cases, tail = total.cases(tails), worst_first(pnl, tails.tail_count)
     error = standard_error(pnl, tail, simulation)
-    return AccountPnl(number, pnl, perfect, zero, total.stocks(), total.not_finite, cases, tail + 1, error, error)
+    return AccountPnl(number, pnl, perfect, zero, total.stocks(), total.not_finite, cases, tail + 1, error)
 
 
 def _sum_batch(world: World, stress: _Stress, twins: Ints, books: list[Book]) -> dict[int, Total]:
