@@ -91,7 +91,8 @@ def _print_table(columns: Sequence[str], rows: Rows, in_dollars: bool) -> None:
         values = [row[n] for row in rows]
         is_number = any(isinstance(value, int | float | Decimal) and not isinstance(value, bool) for value in values)
         table.add_column(Text(printable(name)), justify="right" if is_number else "left", overflow="fold")
-        texts.append([Text(printable(_for_table(value, in_dollars))) for value in values])
+        are_whole = all(value is None or (isinstance(value, float) and value.is_integer()) for value in values)
+        texts.append([Text(printable(_for_table(value, in_dollars or are_whole))) for value in values])
     for cells in zip(*texts, strict=True):
         table.add_row(*cells)
     # A number must never be cut or folded, so a table that is too wide runs over instead.
