@@ -69,7 +69,7 @@ class Settings(BaseModel):
         {}, "[Layouts that you teach](reading.md#teaching-a-layout), by name"
     )
     meant_as_written: tuple[str, ...] = _setting(
-        (), "Symbols and tables whose small percentages or twin prices are meant"
+        (), "Symbols and tables whose small percentages or odd prices are meant"
     )
 
     stale_days: int = _setting(5, "Business days without a price, after which it is unusable", ge=1, le=250)

@@ -45,3 +45,12 @@
         else 'other'
     end)
 {%- endmacro %}
+
+{# The same for a row of priced_underlyings and its row of factor_models. #}
+{% macro simulated_class(underlying, factor) -%}
+    {{ volatility_class(
+        underlying,
+        underlying ~ ".sub_portfolio = 'VIX' and " ~ underlying ~ ".kind = 'future'",
+        underlying ~ '.opposes_market or ' ~ factor ~ '.market_correlation < settings.inverse_correlation'
+    ) }}
+{%- endmacro %}

@@ -17,10 +17,10 @@ from tailhouse.replay.engine import Replay
 # A stock that nothing refers to matters only through the defaults, the mean stock and the length of the copula.
 _IS_RELEVANT = """
 symbol not in (
-    select symbol from tailhouse.securities where kind = 'stock'
+    select symbol from tailhouse.securities where kind = 'stock' and price_doubt is null
     except select underlying from tailhouse.held_symbols
     except select reference from tailhouse.held_symbols
-    except select unnest([symbol, proxy]) from tailhouse.stg_securities
+    except select unnest([symbol, proxy, follows]) from tailhouse.stg_securities
     except select underlying from tailhouse.stg_products
     except select underlying from tailhouse.stg_contracts
     except select symbol from tailhouse.securities

@@ -47,7 +47,7 @@ class _Recent(NamedTuple):
 
 
 _RECENT = {
-    # The days over which volume is averaged, and each symbol's last close.
+    # The days over which volume is averaged or prices are compared, and each symbol's last close.
     "recent_prices": _Recent(
         "stg_prices",
         ("securities", "sub_portfolio_members"),
@@ -59,7 +59,8 @@ _RECENT = {
             group by all
         ) as latest using (symbol)
         where latest.date is null or whole.date >= least(
-            latest.date, (select min(date) from calendar where age < (select volume_days from tailhouse.settings))
+            latest.date,
+            (select min(date) from calendar where age < (select greatest(volume_days, 16) from tailhouse.settings))
         )
         """,
     ),

@@ -66,7 +66,8 @@ def test_a_short_history_in_a_calm_market_is_raised_toward_the_long_run(market):
 
 
 def test_floors_that_nothing_in_the_data_bears_out_are_raised(market):
-    market.stock("CALM", days=251, beta=0.2, own_vol=0.002)
+    market.stock("CALM", days=251, beta=0.5, own_vol=0.002)
+    bills = returns_of(market.stock("BILLS", days=251, beta=0, own_vol=0.0002))
     weekly, stale, smoothed = (market.stock(name, own_vol=vol) for name, vol in [("W", 0.01), ("S", 0.06), ("M", 0.02)])
     market.forget([row for row in weekly if row["date"].weekday() != AS_OF.weekday()] + stale[-3:])
     real = returns_of(smoothed)
@@ -76,6 +77,7 @@ def test_floors_that_nothing_in_the_data_bears_out_are_raised(market):
     floor = floors(run)
     assert run.by("factor_models", "factor")["W"]["marginal"] != "default"
     assert (floor["CALM"] * YEAR, floor["W"] * YEAR) == pytest.approx((0.18, 0.6))
+    assert floor["BILLS"] == pytest.approx(3 * bills.std())
     # Three days have passed unseen, and two are to come.
     assert floor["S"] >= returns_of(stale[:-3]).std() * math.sqrt(5 / 2) * (1 - 1e-9)
     assert real.std() < floor["M"] < 2 * real.std()
@@ -106,12 +108,13 @@ def test_an_option_without_a_history_of_yields_says_which_rate_shock_it_takes(ma
 def test_an_unquoted_option_far_from_the_money_is_priced_on_a_wing(market):
     market.stock("SPX", price=100, own_vol=0.001)
     market.stock("AAA")
-    for symbol in ("SPX", "AAA"):
+    market.stock("BEAR", beta=-3)
+    for symbol in ("SPX", "AAA", "BEAR"):
         market.add("implied_vols", date=AS_OF, symbol=symbol, tenor="1M", delta=0.5, vol=0.2)
     years, expected = 31 / 365, {}
     for root, kind, strike, wing in [
         *[("SPXW", "P", 80, 0.35), ("SPXW", "P", 97, 0), ("SPXW", "C", 120, 0)],
-        *[("AAA", "P", 80, 0.15), ("AAA", "C", 120, 0.12)],
+        *[("AAA", "P", 80, 0.15), ("AAA", "C", 120, 0.12), ("BEAR", "C", 120, 0.35)],
     ]:
         market.hold("A", symbol := osi(root, 31, kind, strike), -1)
         deviations = abs(math.log(strike / 100) - RATE * years) / (0.2 * math.sqrt(years))
@@ -131,10 +134,11 @@ def test_prices_that_are_anothers_or_off_by_a_day_leave_an_account_incomplete(ma
     market.tables["prices"] += [
         row | {"date": row["date"] + timedelta(1)} for row in coin if row["date"].weekday() == 4
     ]
-    for symbol in ("EARLY", "COPY", "MEANT", "COIN"):
+    market.tables["prices"] += [row | {"symbol": "NDX"} for row in market.stock("SPX")]
+    for symbol in ("EARLY", "COPY", "MEANT", "COIN", "NQM24"):
         market.hold(symbol, symbol, 1)
     problems = market.run(meant_as_written=["MEANT"]).by("held_contracts", "symbol", "problem is not null")
-    assert set(problems) == {"EARLY", "COPY"}
+    assert set(problems) == {"EARLY", "COPY", "NQM24"}
     assert "off by a day" in problems["EARLY"]["problem"]
     assert "the very same closes as AAA" in problems["COPY"]["problem"]
 
@@ -143,7 +147,10 @@ def test_a_fund_takes_the_event_the_direction_and_the_size_of_what_it_follows(ma
     market.stock("SPX", own_vol=0.001)
     stock = market.stock("AAA", own_vol=0.03)
     set_returns(market.stock("TWICE"), 2 * returns_of(stock))
-    market.stock("BEAR", days=5)
+    for symbol, days in [("BEAR", 5), ("PEER", 700), ("BONDBEAR", 5)]:
+        market.stock(symbol, days=days)
+    market.add("securities", symbol="PEER", follows="AAA")
+    market.add("securities", symbol="BONDBEAR", kind="etf", leverage=-3, follows="TLT")
     market.add("securities", symbol="TWICE", kind="etf", leverage=2, follows="AAA")
     market.add("securities", symbol="BEAR", kind="etf", leverage=-3, follows="AAA")
     market.add("events", date=AS_OF, symbol="AAA", kind="earnings", timing="after_close", move=0.1)
@@ -151,7 +158,7 @@ def test_a_fund_takes_the_event_the_direction_and_the_size_of_what_it_follows(ma
     sizes = {name: row["jumps"][0]["size"] for name, row in run.by("event_jumps", "factor").items()}
     assert sizes == pytest.approx({"AAA": sizes["AAA"], "TWICE": 2 * sizes["AAA"], "BEAR": -3 * sizes["AAA"]})
     bear = run.by("risk_factors", "factor")["BEAR"]
-    assert bear["correlation"] == -0.5
+    assert (bear["correlation"], run.by("risk_factors", "factor")["BONDBEAR"]["correlation"]) == (-0.5, 0.5)
     assert bear["floor_vol"] >= 3 * returns_of(stock).std() * (1 - 1e-9)
 
 
@@ -160,3 +167,10 @@ def test_a_doubt_about_an_index_concerns_whoever_holds_its_future(market):
     market.hold("A", "ESM24", 1)
     (found,) = market.run().rows("data_quality", "check_name = 'short_floor'")
     assert (found["subject"], found["is_held"]) == ("SPX", True)
+
+
+@pytest.mark.parametrize(("whole", "gappy"), [("VTI", "BND"), ("VIX", "SPY")])
+def test_one_missing_close_costs_no_floor_whatever_else_is_aligned(market, whole, gappy):
+    market.stock(whole)
+    market.forget(market.stock(gappy, beta=0.2, own_vol=0.002)[-3:-2])
+    assert floors(market.run(short_floor_years=0))[gappy] * YEAR < 0.06

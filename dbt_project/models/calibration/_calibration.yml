@@ -48,6 +48,13 @@ models:
     data_tests:
       - grain: {arguments: {columns: [factor]}}
 
+  - name: completed_scores
+    description: >-
+      One row per risk factor outside the copula that keeps its correlations beyond the market: its scores, with the
+      market's filled in for the days that it lacks.
+    data_tests:
+      - grain: {arguments: {columns: [factor]}}
+
   - name: raised_floors
     description: >-
       One row per risk factor and cause to doubt its sample variance as a floor, which is a history that is short,

@@ -25,28 +25,7 @@ implied as (
 
 raised as (select factor, product(multiple) as multiple from {{ ref('raised_floors') }} group by all),
 
-with_residual as (
-    select
-        scores.factor,
-        treatments.correlation,
-        list_zip(scores.scores, market.scores) as days,
-        sqrt(list_sum(list_transform(days, lambda day: if(day[1] = 0, 0, day[2] ** 2)))) as market_length
-    from treatments cross join market
-    inner join scores on treatments.factor = scores.factor
-    where treatments.keeps_residual
-),
-
--- c m + r on every day, where r is what the market's scores m leave of the factor's own on the days that it has.
-summed as (
-    select
-        factor,
-        list_transform(days, lambda day: correlation * day[2] * (1 - if(day[1] = 0, 0, 1 / market_length)) + day[1])
-            as scores,
-        sqrt(list_dot_product(scores, scores)) as length
-    from with_residual
-),
-
-completed as (select factor, list_transform(scores, lambda score: score / length) as scores from summed),
+completed as (select * from {{ ref('completed_scores') }}),
 
 chosen as (
     select
@@ -71,14 +50,15 @@ chosen as (
             coalesce(factors.default_variance, defaults.variance),
             marginals.sample_variance,
             {{ daily_variance('implied.vol') }},
-            factors.leverage ** 2 * greatest(followed.forecast_variance, followed.sample_variance)
-        ) as default_variance
+            coalesce(factors.leverage, 1) ** 2 * greatest(followed.forecast_variance, followed.sample_variance)
+        ) as fallback_variance,
+        coalesce(given_variance, fallback_variance) as constant_variance
     from treatments cross join defaults cross join settings
     inner join factors on treatments.factor = factors.factor
     left join marginals on treatments.factor = marginals.factor
     left join {{ ref('scale_factors') }} as scales on treatments.factor = scales.factor
     left join {{ ref('vix_floors') }} as vix_floors on treatments.factor = vix_floors.factor
-    left join marginals as followed on factors.follows = followed.factor
+    left join marginals as followed on nullif(factors.follows, 'VIX') = followed.factor
     left join raised on treatments.factor = raised.factor
     left join implied on treatments.factor = implied.underlying
 )
@@ -98,20 +78,20 @@ select
         when chosen.given_variance is not null then 'given'
         else 'default'
     end as marginal,
-    if(chosen.keeps_own, chosen.omega, coalesce(chosen.given_variance, chosen.default_variance)) as omega,
+    if(chosen.keeps_own, chosen.omega, chosen.constant_variance) as omega,
     if(chosen.keeps_own, chosen.alpha, 0) as alpha,
     if(chosen.keeps_own, chosen.gamma, 0) as gamma,
     if(chosen.keeps_own, chosen.beta, 0) as beta,
     if(chosen.is_long_enough, chosen.shape, settings.default_shape) as shape,
     if(chosen.is_long_enough, chosen.skew, 0) as skew,
-    if(chosen.keeps_own, chosen.forecast_variance, coalesce(chosen.given_variance, chosen.default_variance))
-        as forecast_variance,
+    if(chosen.keeps_own, chosen.forecast_variance, chosen.constant_variance) as forecast_variance,
     coalesce(chosen.is_long_enough and chosen.law in ('student_t', 'pivot'), false) as is_student,
     cast(chosen.kind <> 'pivot' as int) * coalesce(chosen.scale ** 2, 1) * greatest(
         if(chosen.keeps_own and chosen.scale is not null, chosen.forecast_variance, 0),
-        if(chosen.keeps_own, chosen.own_floor, coalesce(chosen.given_variance, chosen.default_variance)),
-        if(chosen.is_doubted, coalesce(chosen.least_variance, chosen.default_variance), 0),
-        if(chosen.horizons > 1, chosen.horizons * greatest(chosen.forecast_variance, chosen.own_floor), 0)
+        if(chosen.keeps_own, chosen.own_floor, chosen.constant_variance),
+        if(chosen.is_doubted, coalesce(chosen.least_variance, chosen.fallback_variance), 0),
+        if(chosen.horizons > 1, chosen.horizons, 0)
+        * if(chosen.keeps_own, greatest(chosen.forecast_variance, chosen.own_floor), chosen.constant_variance)
     ) as floor_variance,
     chosen.scale,
     if(

@@ -26,8 +26,7 @@ ruled as (
         factors.kind,
         factors.asset_class,
         factors.proxy_correlation,
-        coalesce(factors.leverage < 0, factors.asset_class = 'inverse')
-        <> coalesce(factors.asset_class = 'volatility' or factors.follows = 'VIX', false) as opposes_market,
+        factors.opposes_market or factors.asset_class = 'volatility' as opposes_market,
         least(coalesce(counts.observations, 0), settings.calibration_days) as observations,
         marginals.is_long_enough and alignment.recent >= settings.min_returns / 2 as has_scores,
         case
@@ -41,6 +40,8 @@ ruled as (
             when settings.default_rule = 'top_quarter' and marginals.is_long_enough is not true then 'default'
             when correlations.partner_correlation is not null then 'partner'
             when marginals.is_long_enough and correlations.market_correlation is not null then 'market'
+            -- There is no market to follow.
+            when has_scores and settings.residual_correlations then 'history'
             else 'default'
         end as rule,
         case

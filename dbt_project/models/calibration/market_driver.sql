@@ -1,5 +1,5 @@
 -- One row: what the factors outside the copula follow. It is the first aligned of RUT, SPX and SPY, else the
--- mean score of the aligned stocks, else a common draw, which has no scores. Where no security is aligned, as when
+-- mean score of the aligned stocks, else a common draw, which has no scores. Where none of those is aligned, as when
 -- the prices lack a recent day, any with enough returns will do.
 with securities as (select * from {{ ref('securities') }}),
 
@@ -9,6 +9,7 @@ scores as (
     select scores.*
     from {{ ref('copula_scores') }} as scores cross join settings
     inner join securities on scores.factor = securities.symbol
+    where securities.kind = 'stock' or securities.symbol in ('RUT', 'SPX', 'SPY')
     qualify if(
         settings.residual_correlations and not bool_or(scores.is_in_copula) over (),
         scores.is_long_enough,

@@ -24,7 +24,7 @@ market as (
 
 -- A short history may hold no crisis. If the S&P 500 was calmer on those days than in the long run, by a ratio of
 -- variances, the share that the market explains is multiplied by that ratio and the rest by its root. Without the
--- index, no equity is taken to be calmer than the market's long run.
+-- index, an equity takes the market's long-run volatility, but at most three times its own: it may be a bond fund.
 short as (
     select
         fits.factor,
@@ -35,7 +35,8 @@ short as (
         case
             when fits.kind = 'rate' then fits.least_variance / fits.sample_variance
             when len(market.squares) >= 0.9 * fits.observations then explained * ratio + (1 - explained) * sqrt(ratio)
-            when fits.kind <> 'future' and fits.asset_class in ('equity', 'inverse') then usual / fits.sample_variance
+            when fits.kind <> 'future' and fits.asset_class in ('equity', 'inverse')
+                then least(usual / fits.sample_variance, 9)
         end as multiple
     from fits cross join market cross join settings
     inner join correlations on fits.factor = correlations.factor

@@ -23,7 +23,9 @@ products as (
 
 factors as (
     select
-        symbol as factor, kind, price_age, asset_class, index, proxy, proxy_correlation, volatility, follows, leverage
+        symbol as factor, kind, price_age, asset_class, index, proxy, proxy_correlation, volatility, leverage,
+        if(kind = 'etf' or leverage is not null, follows, null) as follows,
+        opposes_market
     from {{ ref('securities') }}
     union all by name
     select series.*, 'future' as kind, products.is_on_vix, products.asset_class

@@ -37,22 +37,34 @@ latest as (
     from prices inner join calendar on prices.date = calendar.date
     where not {{ is_treasury('prices.symbol') }}
     group by all
+),
+
+paired as (
+    select
+        *,
+        min(symbol) filter (recent_closes is not null) over (
+            partition by recent_closes rows between unbounded preceding and unbounded following exclude current row
+        ) as twin
+    from latest
 )
 
 select
-    latest.* exclude (weekdays, recent_closes),
-    if(
-        latest.recent_closes is null,
-        null,
-        min(latest.symbol) over (
-            partition by latest.recent_closes rows between unbounded preceding and unbounded following
-            exclude current row
-        )
-    ) as twin,
-    coalesce(weekends.days >= 2, false) and latest.weekdays = 4 as is_shifted,
+    paired.* exclude (weekdays, recent_closes, twin),
+    case
+        when list_contains(settings.meant_as_written, paired.symbol) then null
+        when weekends.days >= 2 and paired.weekdays = 4
+            then paired.symbol || ' has prices on a weekend day and none on a weekday, so its dates seem off by a day.'
+        when paired.twin is not null then format('{} has the very same closes as {}.', paired.symbol, paired.twin)
+    end || format(' Mend prices or, if that is meant, add {} to meant_as_written.', paired.symbol) as price_doubt,
     coalesce(described.kind, 'stock') as kind,
     coalesce(described.asset_class, 'equity') as asset_class,
-    described.* exclude (symbol, kind, asset_class)
-from latest
-left join described on latest.symbol = described.symbol
-left join weekends on latest.symbol = weekends.symbol
+    described.* exclude (symbol, kind, asset_class),
+    -- A fund that is short of stocks, or long of volatility.
+    case coalesce(followed.asset_class, 'equity')
+        when 'equity' then described.leverage < 0
+        when 'volatility' then coalesce(described.leverage, 1) > 0
+    end is true as opposes_market
+from paired cross join {{ ref('settings') }} as settings
+left join described on paired.symbol = described.symbol
+left join described as followed on described.follows = followed.symbol
+left join weekends on paired.symbol = weekends.symbol

@@ -23,6 +23,7 @@ select
     'future' as kind,
     if(futures.model = 'generic', spots.index, null) as index,
     if(futures.model = 'generic', spots.asset_class, 'commodity') as asset_class,
+    if(futures.model = 'generic', spots.price_doubt, null) as price_doubt,
     if(futures.model = 'generic', spots.vol_of_vol, null) as vol_of_vol,
     if(futures.model = 'generic', spots.vol_correlation, null) as vol_correlation,
     if(

@@ -30,11 +30,7 @@ classed as (
         underlyings.vol_correlation,
         factors.loading,
         coalesce(curves.curve, {{ flat_curve('surfaces.forecast_vol') }}) as curve,
-        {{ volatility_class(
-            'underlyings',
-            "underlyings.sub_portfolio = 'VIX' and underlyings.kind = 'future'",
-            'factors.market_correlation < settings.inverse_correlation'
-        ) }} as volatility_class
+        {{ simulated_class('underlyings', 'factors') }} as volatility_class
     from surfaces cross join settings
     inner join underlyings on surfaces.underlying = underlyings.symbol
     left join factors on underlyings.factor = factors.factor

@@ -64,16 +64,7 @@ select
             then format('{} has two different prices for today. Keep the right one.', classed.underlying)
         when quotes.is_conflict
             then format('{} has two different quotes for today. Keep one in option_quotes.', classed.symbol)
-        when underlyings.is_shifted
-            then format(
-                '{} has prices on a weekend day and none on a weekday, so its dates seem to be off by a day. '
-                || 'Mend them in prices.', classed.underlying
-            )
-        when underlyings.twin is not null and not list_contains(settings.meant_as_written, classed.underlying)
-            then format(
-                '{0} has the very same closes as {1}. Mend prices or, if it is meant, add {0} to the setting '
-                || 'meant_as_written.', classed.underlying, underlyings.twin
-            )
+        when underlyings.price_doubt is not null then underlyings.price_doubt
         when underlyings.has_infinite_price
             then format('The price of {} for today is not finite. Mend it in prices.', classed.underlying)
         when underlyings.spot is null and (classed.kind = 'future' or classed.is_on_future)

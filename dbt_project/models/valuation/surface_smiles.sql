@@ -30,10 +30,8 @@ smiles as (
     inner join surfaces on held.underlying = surfaces.underlying
     inner join clocks on held.underlying = clocks.underlying
     inner join underlyings on held.underlying = underlyings.symbol
-    inner join classes
-        on
-            {{ volatility_class('underlyings', "underlyings.sub_portfolio = 'VIX' and underlyings.kind = 'future'") }}
-            = classes.volatility_class
+    left join {{ ref('factor_models') }} as factors on underlyings.factor = factors.factor
+    inner join classes on {{ simulated_class('underlyings', 'factors') }} = classes.volatility_class
 ),
 
 measured as (select *, smile_vol(smile, 0) as atm_vol from smiles),

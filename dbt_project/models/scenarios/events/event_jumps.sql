@@ -50,7 +50,9 @@ members as (
     union all
     select funds.symbol, coalesce(followed.index, followed.symbol) as subject, coalesce(funds.leverage, 1) as beta
     from securities as funds inner join securities as followed on funds.follows = followed.symbol
-    where subject not in ('SPX', coalesce(funds.index, funds.symbol))
+    where
+        (funds.kind = 'etf' or funds.leverage is not null)
+        and subject not in ('SPX', coalesce(funds.index, funds.symbol))
 ),
 
 reached as (
