@@ -82,7 +82,7 @@ def test_volatility_shocks_keep_growing_below_a_month(market, has_pivots):
         market.hold(str(days), osi("AAA", days, "P", 100), 1)
 
     def shocks(**settings):
-        run = market.run(flat_rate=0, skew_noise=0, **settings)
+        run = market.run(flat_rate=0, skew_noise=0, raised_floors=False, **settings)
         return [np.log(pnl(run, days) + run.column("nav")[days]).std() for days in ("7", "10", "35")]
 
     # They have 3, 6 and 22 trading days left at the horizon.

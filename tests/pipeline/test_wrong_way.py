@@ -126,12 +126,12 @@ def test_naming_a_security_is_a_change_of_settings_even_from_a_run_without_the_c
 def test_a_name_that_may_be_misspelled_stops_the_run_or_is_a_warning(market):
     market.stock("BANK")
     market.hold("A", "BANK", 1)
-    market.add("accounts", account="a", affiliated_symbols="NA", affiliate="BANK")
+    market.add("accounts", account="B", affiliated_symbols="NA", affiliate="BANK")
     with pytest.raises(InputError, match=r"accounts.csv, row 2: affiliated_symbols names NA,.* row in securities"):
         market.run()
     market.add("securities", symbol="NA")
     run = market.run()
-    assert "a has affiliated_symbols but no positions" in run.by("charge_findings", "subject")["a"]["message"]
+    assert "B has affiliated_symbols but no positions" in run.by("charge_findings", "subject")["B"]["message"]
     assert run.connection.sql("select check_name from input.notes where severity = 'warning'").fetchall() == [
         ("unread_column",)
     ]

@@ -59,7 +59,8 @@ chosen as (
     left join {{ ref('scale_factors') }} as scales on treatments.factor = scales.factor
     left join {{ ref('vix_floors') }} as vix_floors on treatments.factor = vix_floors.factor
     left join marginals as followed on nullif(factors.follows, 'VIX') = followed.factor
-    left join raised on treatments.factor = raised.factor
+    -- A security's night is raised with its day.
+    left join raised on replace(treatments.factor, ':OVERNIGHT', '') = raised.factor
     left join implied on treatments.factor = implied.underlying
 )
 
