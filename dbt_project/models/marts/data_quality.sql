@@ -12,7 +12,7 @@ contracts as (select * from {{ ref('held_contracts') }}),
 
 securities as (select * from {{ ref('securities') }}),
 
-quotes as (select distinct symbol from {{ ref('stg_option_quotes') }}),
+quotes as (select symbol from {{ ref('quoted_options') }}),
 
 of_margin as (
     select *, 'warning' as severity from fallbacks

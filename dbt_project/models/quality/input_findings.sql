@@ -4,7 +4,11 @@ with gate as (select * from {{ ref('quality_gate') }}),
 
 notes as (select * from {{ source('input', 'notes') }}),
 
-quotes as (select * from {{ ref('stg_option_quotes') }} where date = (select as_of from {{ ref('settings') }})),
+-- What-if redoes this model, and staging would go through the quotes of every day.
+quotes as (
+    select distinct date, symbol from {{ source('input', 'option_quotes') }}
+    where date = (select as_of from {{ ref('settings') }})
+),
 
 options as (select * from {{ ref('quoted_options') }}),
 
