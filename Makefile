@@ -6,20 +6,26 @@ READY := .venv/ready
 # The tests open warehouses in this client too. tailhouse itself cannot run on it: see pyproject.toml.
 NEWEST_DUCKDB := 2.0.1
 
-.PHONY: demo test lint docs bench install lock
+.PHONY: demo test test-slow lint lint-python docs bench install lock
 
 demo: $(READY)
 	$(BIN)/tailhouse demo
 
 test: $(READY) .venv/newest-duckdb
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m 'not slow'
 
-lint: docs
+# CI has no time for these.
+test-slow: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -m slow
+
+lint: docs lint-python
+	$(BIN)/sqlfluff lint --processes 2 dbt_project/models dbt_project/tests
+
+lint-python: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/sqlfluff lint --processes 2 dbt_project/models dbt_project/tests
 
 # The manual as a site, in build/site. A broken link, anchor or formula fails it.
 docs: $(READY)

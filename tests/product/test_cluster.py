@@ -115,6 +115,7 @@ def results(warehouse):
     return texts
 
 
+@pytest.mark.slow
 def test_a_back_fill_on_workers_that_cannot_see_its_files_equals_one_machines(tmp_path, monkeypatch, apart, killing):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("TAILHOUSE_THREADS", "1")

@@ -18,6 +18,7 @@ PAGE = (DOCS / "daily.md").read_text()
 BLOCKS = re.findall(r"(?ms)^```(\w+)\n(.*?)^```", PAGE)
 
 
+@pytest.mark.slow
 def test_the_commands_of_the_page_run_and_their_history_is_that_of_the_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("TAILHOUSE_THREADS", "1")

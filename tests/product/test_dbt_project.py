@@ -41,6 +41,7 @@ def test_plain_build_gives_the_demos_tables(project, demo):
     assert differences(project / "tailhouse.duckdb", demo[1] / "tailhouse.duckdb") == []
 
 
+@pytest.mark.slow
 def test_plain_build_gives_the_tables_of_a_run_that_skips_models(project, market, tmp_path):
     market.stock("AAA")
     market.hold("A", osi("AAA", 30, "C", 100), -1)
