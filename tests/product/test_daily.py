@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import duckdb
+import pytest
 
 from support.command import called
 from support.market import AS_OF, Market
